@@ -1,0 +1,5 @@
+//! Tokens and their code tables.
+
+mod id;
+
+pub use id::CodebookId;

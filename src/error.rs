@@ -1,0 +1,81 @@
+//! The library's one error type.
+
+use std::{fmt, io};
+
+use crate::CodebookId;
+
+/// A `Result` whose error is [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a call failed.
+///
+/// Where hcz implements [`io::Read`] or [`io::Write`], this travels inside the [`io::Error`], and
+/// `Error::from` takes it out again.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The reader or the writer failed.
+    #[error(transparent)]
+    Io(io::Error),
+    /// The bytes given as a codebook are something else.
+    #[error("not a codebook")]
+    NotACodebook,
+    /// The bytes given as compressed data are something else.
+    #[error("not an hcz file")]
+    NotCompressed,
+    /// The data breaks a rule of its format or fails its checksum.
+    #[error("damaged: {0}")]
+    Damaged(Detail),
+    /// The data ends before its format says that it should.
+    #[error("cut short")]
+    CutShort,
+    /// A later release wrote the data.
+    #[error("written in a newer version of the format ({0})")]
+    NewerVersion(u8),
+    /// The data was compressed against a codebook that is not at hand.
+    #[error("needs codebook {needed}{}", given.map(|id| format!(", not {id}")).unwrap_or_default())]
+    WrongCodebook {
+        /// The codebook that the data names.
+        needed: CodebookId,
+        /// The codebook that was offered, if any.
+        given: Option<CodebookId>,
+    },
+    /// The output would pass the caller's cap, given here in bytes.
+    #[error("decompresses to more than the limit of {0} bytes")]
+    OverLimit(u64),
+    /// Training was given no bytes.
+    #[error("nothing to train on")]
+    NothingToTrainOn,
+}
+
+/// What exactly was wrong, for people to read. The wording may change between releases.
+#[derive(Debug, Clone)]
+pub struct Detail(String);
+
+impl fmt::Display for Detail {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.0)
+    }
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn damaged(detail: impl Into<String>) -> Self {
+        Self::Damaged(Detail(detail.into()))
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Io)
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(inner) => inner,
+            other => Self::new(io::ErrorKind::InvalidData, other),
+        }
+    }
+}

@@ -1,0 +1,43 @@
+//! Code lengths from weights.
+
+use super::heap::MinHeap;
+
+/// The length of each symbol's Huffman code. Every symbol gets one, and a lone symbol gets 1 bit.
+///
+/// The weights must sum to less than 2^64, which also keeps lengths of positive weights under 100.
+pub(crate) fn optimal_code_lengths(weights: &[u64]) -> Vec<u8> {
+    if weights.len() < 2 {
+        return vec![1; weights.len()];
+    }
+    // Ties go to the older node, which makes the tree shallow and the same everywhere.
+    let mut heap = MinHeap::new(weights.iter().copied().zip(0u32..).collect());
+    let mut parents = vec![0; 2 * weights.len() - 1];
+    let mut next_node = weights.len() as u32;
+    while let (Some(first), Some(second)) = (heap.pop(), heap.peek()) {
+        parents[first.1 as usize] = next_node;
+        parents[second.1 as usize] = next_node;
+        heap.replace_least((first.0 + second.0, next_node));
+        next_node += 1;
+    }
+    let mut depths = vec![0u8; parents.len()];
+    for node in (0..parents.len() - 1).rev() {
+        depths[node] = depths[parents[node] as usize] + 1;
+    }
+    depths.truncate(weights.len());
+    depths
+}
+
+/// Huffman code lengths of at most `limit` bits, for at most 2^`limit` symbols.
+///
+/// Raises the lightest weights until the tree is shallow enough, so the code is always complete.
+pub(crate) fn limited_code_lengths(weights: &[u64], limit: u8) -> Vec<u8> {
+    debug_assert!(weights.len() <= 1 << limit);
+    let mut lengths = optimal_code_lengths(weights);
+    let mut floor = weights.iter().sum::<u64>() >> (limit + 1);
+    while lengths.iter().any(|&length| length > limit) {
+        floor += floor / 4 + 1;
+        let raised: Vec<u64> = weights.iter().map(|&weight| weight.max(floor)).collect();
+        lengths = optimal_code_lengths(&raised);
+    }
+    lengths
+}

@@ -1,0 +1,10 @@
+//! Compresses collections of text against one trained Huffman codebook.
+
+mod codebook;
+mod error;
+mod huffman;
+mod options;
+
+pub use codebook::CodebookId;
+pub use error::{Detail, Error, Result};
+pub use options::{Effort, Tokens};
