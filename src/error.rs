@@ -46,6 +46,30 @@ pub enum Error {
     /// Training was given no bytes.
     #[error("nothing to train on")]
     NothingToTrainOn,
+    /// The text has a token that the classic codebook lacks.
+    #[error(
+        "line {line}: {} is not in the classic codebook",
+        crate::classic::quote(word)
+    )]
+    UnknownWord {
+        /// The word or whitespace byte, or the first 1,024 bytes of it.
+        word: Vec<u8>,
+        /// The line that it is on, counted from 1.
+        line: u64,
+    },
+    /// A classic codebook is in no known dialect, or could be in two.
+    #[error("unknown or ambiguous classic dialect: {0}")]
+    UnknownDialect(Detail),
+    /// A classic file had its line ends or its encoding changed in a way that cannot be undone
+    /// for certain.
+    #[error("changed by an editor or a transfer: {0}")]
+    Rewritten(Detail),
+    /// A native `.hcz` was to be decoded with a classic codebook.
+    #[error("a native .hcz file, but the codebook is a classic one")]
+    NeedsNativeCodebook,
+    /// A classic codebook passes one of its limits.
+    #[error("too large: {0}")]
+    TooLarge(Detail),
 }
 
 /// What exactly was wrong, for people to read. The wording may change between releases.
@@ -62,6 +86,21 @@ impl Error {
     #[cold]
     pub(crate) fn damaged(detail: impl Into<String>) -> Self {
         Self::Damaged(Detail(detail.into()))
+    }
+
+    #[cold]
+    pub(crate) fn unknown_dialect(detail: impl Into<String>) -> Self {
+        Self::UnknownDialect(Detail(detail.into()))
+    }
+
+    #[cold]
+    pub(crate) fn rewritten(detail: impl Into<String>) -> Self {
+        Self::Rewritten(Detail(detail.into()))
+    }
+
+    #[cold]
+    pub(crate) fn too_large(detail: impl Into<String>) -> Self {
+        Self::TooLarge(Detail(detail.into()))
     }
 }
 

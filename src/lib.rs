@@ -1,5 +1,6 @@
 //! Compresses collections of text against one trained Huffman codebook.
 
+pub mod classic;
 mod codebook;
 mod container;
 mod error;
