@@ -1,6 +1,6 @@
 //! Code lengths from weights.
 
-use super::heap::MinHeap;
+use super::heap::{Key, MinHeap};
 
 /// The length of each symbol's Huffman code. Every symbol gets one, and a lone symbol gets 1 bit.
 ///
@@ -10,13 +10,15 @@ pub(crate) fn optimal_code_lengths(weights: &[u64]) -> Vec<u8> {
         return vec![1; weights.len()];
     }
     // Ties go to the older node, which makes the tree shallow and the same everywhere.
-    let mut heap = MinHeap::new(weights.iter().copied().zip(0u32..).collect());
+    let key = |weight: Key, node: u32| weight << 32 | Key::from(node);
+    let leaves = weights.iter().zip(0..weights.len() as u32);
+    let mut heap = MinHeap::new(leaves.map(|(&weight, node)| key(weight.into(), node)));
     let mut parents = vec![0; 2 * weights.len() - 1];
     let mut next_node = weights.len() as u32;
     while let (Some(first), Some(second)) = (heap.pop(), heap.peek()) {
-        parents[first.1 as usize] = next_node;
-        parents[second.1 as usize] = next_node;
-        heap.replace_least((first.0 + second.0, next_node));
+        parents[first as u32 as usize] = next_node;
+        parents[second as u32 as usize] = next_node;
+        heap.replace_least(key((first >> 32) + (second >> 32), next_node));
         next_node += 1;
     }
     let mut depths = vec![0u8; parents.len()];
