@@ -1,6 +1,12 @@
 //! Prefix codes: their lengths, their canonical form, and the bit streams that carry them.
 
+mod bits;
+mod canonical;
+mod decode;
 mod heap;
 mod lengths;
 
+pub(crate) use bits::{BitWriter, peek_bits};
+pub(crate) use canonical::{MAX_CODE_LENGTH, canonical_codes, is_complete};
+pub(crate) use decode::{DecodeTables, Group};
 pub(crate) use lengths::{limited_code_lengths, optimal_code_lengths};

@@ -1,0 +1,259 @@
+//! The thorough parser: the cheapest path through all tokens and many copies.
+
+use super::parse::Distance;
+use super::recent::{BlockTable, Recent};
+use super::{Parse, Text, scratch};
+use crate::codebook::copies::{MIN_COPY, fit_length};
+use crate::codebook::window::WINDOW;
+use crate::codebook::{Encoding, Model, PhraseIndex};
+
+/// Paths are settled after this many bytes, which keeps their nodes in the cache.
+const STRETCH: usize = 8192;
+/// A copy this long is taken at once, which keeps the time linear on repetitive text.
+const SURE_LENGTH: usize = 256;
+const TABLE_BITS: u32 = 17;
+const KEY_BYTES: u32 = 5;
+/// How many earlier places are tried for each copy.
+const DEPTH: usize = 12;
+
+/// The cheapest known way to reach a position.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    /// The last step.
+    symbol: u32,
+    /// What a repeat would use from here.
+    distance: u32,
+}
+
+#[derive(Default)]
+pub(super) struct CheapestPath {
+    recent: Recent,
+    /// For each position: the one before it with the same hash.
+    chain: Vec<u32>,
+    costs: Vec<u32>,
+    nodes: Vec<Node>,
+    path: Vec<Node>,
+}
+
+impl CheapestPath {
+    pub(super) fn parse(&mut self, model: &Model, text: &Text, parse: &mut Parse) {
+        let reach = text.len().min(STRETCH + SURE_LENGTH) + 1;
+        let mut search = Search {
+            model,
+            index: model.phrase_index(),
+            tables: model.encoding(),
+            text,
+            recent: self.recent.for_block(text.len(), TABLE_BITS),
+            chain: scratch(&mut self.chain, text.len()),
+            chained: 0,
+            costs: scratch(&mut self.costs, reach),
+            nodes: scratch(&mut self.nodes, reach),
+            start: 0,
+        };
+        search.costs.fill(u32::MAX);
+        while search.start < text.len() {
+            let (end, sure_copy) = search.explore(parse);
+            search.settle(end, &mut self.path, parse);
+            if let Some((distance, length)) = sure_copy {
+                search.start += parse.push_copy(model, search.start, distance, length);
+            }
+        }
+    }
+}
+
+struct Search<'a> {
+    model: &'a Model,
+    index: &'a PhraseIndex,
+    tables: &'a Encoding,
+    text: &'a Text,
+    recent: BlockTable<'a>,
+    chain: &'a mut [u32],
+    /// The positions before this one are in the chain.
+    chained: usize,
+    /// In bits, by offset from `start`.
+    costs: &'a mut [u32],
+    nodes: &'a mut [Node],
+    /// The parse is settled up to here.
+    start: usize,
+}
+
+/// A position that some path reaches, and the state of the cheapest one.
+#[derive(Clone, Copy)]
+struct Origin {
+    offset: usize,
+    position: usize,
+    cost: u32,
+    table: u8,
+    distance: u32,
+}
+
+impl Search<'_> {
+    /// Gives the offset that the paths were followed to, and a long copy that starts there.
+    fn explore(&mut self, parse: &Parse) -> (usize, Option<(usize, usize)>) {
+        let end = STRETCH.min(self.text.len() - self.start);
+        let mut origin = Origin {
+            offset: 0,
+            position: self.start,
+            cost: 0,
+            table: parse
+                .symbols
+                .last()
+                .map_or(0, |&symbol| self.model.next_tables[symbol as usize]),
+            distance: parse.last_distance() as u32,
+        };
+        loop {
+            self.try_tokens(origin);
+            if origin.position > 0
+                && let Some(sure_copy) = self.try_copies(origin)
+            {
+                return (origin.offset, Some(sure_copy));
+            }
+            let offset = origin.offset + 1;
+            if offset == end {
+                return (end, None);
+            }
+            let node = self.nodes[offset];
+            origin = Origin {
+                offset,
+                position: self.start + offset,
+                cost: self.costs[offset],
+                table: self.model.next_tables[node.symbol as usize],
+                distance: node.distance,
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, origin: Origin, length: usize, extra_cost: u32, step: Node) {
+        let cost = origin.cost + extra_cost + self.tables.symbol(origin.table, step.symbol).count;
+        let offset = origin.offset + length;
+        if cost < self.costs[offset] {
+            self.costs[offset] = cost;
+            self.nodes[offset] = step;
+        }
+    }
+
+    #[inline(always)]
+    fn try_tokens(&mut self, origin: Origin) {
+        let window = self.text.window(origin.position);
+        let mut lengths =
+            self.index.likely_lengths(window) & self.text.lengths_that_fit(origin.position);
+        while lengths != 0 {
+            let length = lengths.trailing_zeros() as usize;
+            lengths &= lengths - 1;
+            if let Some(symbol) = self.index.find(self.model, window, length) {
+                self.offer(
+                    origin,
+                    length,
+                    0,
+                    Node {
+                        symbol,
+                        distance: origin.distance,
+                    },
+                );
+            }
+        }
+    }
+
+    /// Gives a copy's distance and length in place of offering it, if it is long enough to be sure.
+    #[inline(always)]
+    fn try_copies(&mut self, origin: Origin) -> Option<(usize, usize)> {
+        let (text, position) = (self.text, origin.position);
+        let mut longest = text.match_length(position - origin.distance as usize, position, 0);
+        if longest >= SURE_LENGTH {
+            return Some((origin.distance as usize, longest));
+        }
+        self.offer_lengths(
+            origin,
+            MIN_COPY,
+            longest,
+            self.model.first_repeat(),
+            origin.distance,
+            0,
+        );
+        if text.edges(position) & 1 == 0 {
+            return None;
+        }
+        longest = longest.max(MIN_COPY);
+        self.chain_through(position);
+        let mut earlier = position;
+        for _ in 0..DEPTH {
+            earlier = self.chain[earlier] as usize;
+            // Only a copy that matches one byte further than all nearer ones is worth its distance.
+            if text.window(earlier + longest)[0] == text.window(position + longest)[0] {
+                let (distance, length) =
+                    (position - earlier, text.match_length(earlier, position, 0));
+                if length >= SURE_LENGTH {
+                    return Some((distance, length));
+                }
+                if length > longest {
+                    let distance_cost = self
+                        .tables
+                        .distance(self.model.distance_table(position), distance)
+                        .count;
+                    self.offer_lengths(
+                        origin,
+                        longest + 1,
+                        length,
+                        self.model.first_new_copy(),
+                        distance as u32,
+                        distance_cost,
+                    );
+                    longest = length;
+                }
+            }
+            if earlier == 0 {
+                break;
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn offer_lengths(
+        &mut self,
+        origin: Origin,
+        shortest: usize,
+        longest: usize,
+        first_symbol: u32,
+        distance: u32,
+        distance_cost: u32,
+    ) {
+        // A copy is only ever cut short to let a token start, and none reaches further than a window.
+        for length in shortest.max(longest.saturating_sub(WINDOW))..longest + 1 {
+            let symbol = first_symbol + fit_length(length).1;
+            self.offer(origin, length, distance_cost, Node { symbol, distance });
+        }
+    }
+
+    fn chain_through(&mut self, position: usize) {
+        for next in self.chained..position + 1 {
+            self.chain[next] = self
+                .recent
+                .replace(self.text.word(next) << (64 - 8 * KEY_BYTES), next)
+                as u32;
+        }
+        self.chained = position + 1;
+    }
+
+    /// Adds the cheapest path up to offset `end` to the parse, and starts afresh from there.
+    fn settle(&mut self, end: usize, path: &mut Vec<Node>, parse: &mut Parse) {
+        let mut offset = end;
+        while offset > 0 {
+            path.push(self.nodes[offset]);
+            offset -= self.model.length(self.nodes[offset].symbol);
+        }
+        for step in path.drain(..).rev() {
+            parse.symbols.push(step.symbol);
+            if step.symbol >= self.model.first_new_copy() {
+                parse.distances.push(Distance {
+                    position: self.start as u32,
+                    back: step.distance,
+                });
+            }
+            self.start += self.model.length(step.symbol);
+        }
+        let touched = self.costs.len().min(end + SURE_LENGTH);
+        self.costs[..touched].fill(u32::MAX);
+    }
+}

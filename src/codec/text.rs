@@ -1,0 +1,90 @@
+//! A block laid out for parsing.
+
+use super::MAX_BLOCK;
+use crate::codebook::window::{WINDOW, Window, common_prefix};
+use crate::codebook::{MAX_PHRASE, zeroed};
+use crate::tokenizer::{EDGE_CHUNK, mark_edges};
+
+const PADDED: usize = MAX_BLOCK + 2 * EDGE_CHUNK;
+
+/// A copy of a block, with its word edges and with zeros after its end. The buffers have a fixed
+/// size, so reading a whole window needs no bounds check anywhere in the block.
+pub(crate) struct Text {
+    bytes: Box<[u8; PADDED]>,
+    edges: Box<[u8; PADDED / 8]>,
+    length: usize,
+}
+
+impl Default for Text {
+    fn default() -> Self {
+        Self {
+            bytes: zeroed(),
+            edges: zeroed(),
+            length: 0,
+        }
+    }
+}
+
+impl Text {
+    pub(crate) fn load(&mut self, block: &[u8]) {
+        self.length = block.len();
+        self.bytes[..block.len()].copy_from_slice(block);
+        self.bytes[block.len()..][..2 * EDGE_CHUNK].fill(0);
+        mark_edges(
+            &self.bytes[..(block.len() + 1).next_multiple_of(EDGE_CHUNK)],
+            &mut self.edges[..],
+        );
+        self.edges[0] |= 1;
+        // The end is an edge, and the last one.
+        let (end_byte, end_bit) = (block.len() / 8, 1 << (block.len() % 8));
+        self.edges[end_byte] = self.edges[end_byte] & (end_bit - 1) | end_bit;
+        self.edges[end_byte + 1..][..8].fill(0);
+    }
+
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.length
+    }
+
+    #[inline(always)]
+    pub(crate) fn window(&self, position: usize) -> &Window {
+        &self.bytes[position % MAX_BLOCK..].as_chunks().0[0]
+    }
+
+    /// The eight bytes from `position` on, the first one lowest.
+    #[inline(always)]
+    pub(crate) fn word(&self, position: usize) -> u64 {
+        u64::from_le_bytes(self.window(position).as_chunks().0[0])
+    }
+
+    /// Has bit `n` set if a word starts or the text ends at `position + n`.
+    #[inline(always)]
+    pub(crate) fn edges(&self, position: usize) -> u32 {
+        let bits = self.edges[position % (2 * MAX_BLOCK) / 8..].as_chunks().0[0];
+        (u64::from_le_bytes(bits) >> (position % 8)) as u32
+    }
+
+    /// Has bit `n` set if a token of `n` bytes fits at `position`.
+    #[inline(always)]
+    pub(crate) fn lengths_that_fit(&self, position: usize) -> u32 {
+        u32::MAX >> MAX_PHRASE.saturating_sub(self.length - position)
+    }
+
+    /// How many bytes from `position` on repeat those from `earlier` on, given that `known` do.
+    #[inline(always)]
+    pub(crate) fn match_length(&self, earlier: usize, position: usize, known: usize) -> usize {
+        let room = self.length - position;
+        let mut length = known;
+        while length < room {
+            let common = common_prefix(
+                self.window(earlier + length),
+                self.window(position + length),
+            );
+            length += common;
+            if common < WINDOW {
+                break;
+            }
+        }
+        length.min(room)
+    }
+}

@@ -1,0 +1,149 @@
+//! Gives a codebook its context tables.
+//!
+//! Units are clustered two ways at once: into tables by what follows them, and into families by the
+//! tables that they are coded in. Families are then cut into the groups that share a code, so that
+//! a table needs one length for each group and not one for each token.
+
+use std::cmp::Reverse;
+
+use super::cluster::Classes;
+use super::rows::{Count, Rows};
+use super::tally::Tally;
+use super::{groups, layout};
+use crate::codebook::copies::COPY_GROUPS;
+use crate::codebook::{Draft, MAX_TABLES, Model};
+use crate::{Codebook, Tokens};
+
+/// A table pays for itself on about this many symbols, at a rent of 1.
+const SYMBOLS_PER_TABLE: f32 = 2000.0;
+/// Each round improves the families and then the tables, in `PASSES` passes each.
+const ROUNDS: usize = 6;
+const PASSES: usize = 2;
+
+/// A codebook with the tokens of `model` and tables that fit `tally`.
+pub(super) fn with_contexts(
+    model: &Model,
+    mut tally: Tally,
+    rent: f32,
+    threads: usize,
+) -> Codebook {
+    let successors = tally.take_successors(threads);
+    let predecessors = successors.transposed(successors.len());
+    let uses: Vec<u32> = tally.units.iter().map(|unit| unit.uses).collect();
+    let affordable = (tally.symbol_count() as f32 / (SYMBOLS_PER_TABLE * rent)) as usize;
+    let table_count = affordable.clamp(1, MAX_TABLES);
+
+    let mut tables = Classes::seeded(&uses, hints(model, last_byte), table_count, &[]);
+    let mut families = Classes::seeded(
+        &uses,
+        hints(model, first_byte),
+        table_count,
+        &units_apart(model, &uses, table_count),
+    );
+    for _ in 0..ROUNDS {
+        families.improve(
+            &predecessors.by_class(&tables.of, tables.count),
+            tables.count,
+            PASSES,
+            threads,
+        );
+        tables.improve(
+            &successors.by_class(&families.of, families.count),
+            families.count,
+            PASSES,
+            threads,
+        );
+    }
+    // The format starts each block in table 0.
+    let start_table = tables.of[uses.len() - 1];
+    tables.of.iter_mut().for_each(|table| {
+        *table = (*table + table_count as u16 - start_table) % table_count as u16
+    });
+    let by_table = predecessors.by_class(&tables.of, table_count);
+    families.improve(&by_table, table_count, PASSES, threads);
+
+    let groups = groups::cut(
+        &families.of[..model.token_count],
+        &by_table,
+        table_count,
+        rent,
+    );
+    let copy_units = model.token_count as u32..(model.token_count + COPY_GROUPS) as u32;
+    let units_in_order = groups.iter().flatten().copied().chain(copy_units.clone());
+    let all_groups: Vec<Vec<u32>> = groups
+        .iter()
+        .cloned()
+        .chain(copy_units.map(|unit| vec![unit]))
+        .collect();
+    Draft {
+        kind: Tokens::Phrases,
+        byte_cost: model.byte_cost,
+        index_bits: groups
+            .iter()
+            .map(|group| group.len().ilog2() as u8)
+            .collect(),
+        tokens: groups
+            .iter()
+            .flatten()
+            .map(|&token| model.token(token))
+            .collect(),
+        code_lengths: code_lengths(&all_groups, &by_table, table_count),
+        distance_lengths: layout::distance_lengths(&tally.distances),
+        next_tables: units_in_order
+            .filter(|_| table_count > 1)
+            .map(|unit| tables.of[unit as usize] as u8)
+            .collect(),
+    }
+    .into_codebook()
+}
+
+fn last_byte(token: &[u8]) -> u16 {
+    token[token.len() - 1].into()
+}
+
+/// Looks past a leading space, which says little.
+fn first_byte(token: &[u8]) -> u16 {
+    match *token {
+        [b' ', second, ..] => 256 + u16::from(second),
+        _ => token[0].into(),
+    }
+}
+
+fn hints(model: &Model, hint: fn(&[u8]) -> u16) -> Vec<u16> {
+    let of_tokens = (0..model.token_count as u32).map(|token| hint(model.token(token)));
+    of_tokens.chain([0; COPY_GROUPS + 1]).collect()
+}
+
+/// The units that join no family: the most used tokens, and all that are not tokens.
+fn units_apart(model: &Model, uses: &[u32], table_count: usize) -> Vec<u32> {
+    let mut tokens: Vec<u32> = (0..model.token_count as u32).collect();
+    tokens.sort_by_key(|&token| Reverse(uses[token as usize]));
+    tokens.truncate(2 * table_count);
+    tokens.extend(model.token_count as u32..uses.len() as u32);
+    tokens
+}
+
+/// Each table's counts, with some of the overall counts mixed in for what the sample did not show.
+fn code_lengths(groups: &[Vec<u32>], by_table: &Rows<Count>, table_count: usize) -> Vec<u8> {
+    let mut counts = vec![vec![0u32; groups.len()]; table_count];
+    let mut overall = Vec::with_capacity(groups.len());
+    for (index, group) in groups.iter().enumerate() {
+        for cell in group.iter().flat_map(|&unit| by_table.row(unit as usize)) {
+            counts[cell.column as usize][index] += cell.count;
+        }
+        overall.push(
+            counts.iter().map(|table| table[index]).sum::<u32>() as f32 + 0.25 * group.len() as f32,
+        );
+    }
+    let total: f32 = overall.iter().sum();
+    let lengths = |table: &Vec<u32>| {
+        let mixed_in = groups.len() as f32 / 4.0 + table.iter().sum::<u32>() as f32 / 64.0;
+        layout::code_lengths(
+            table
+                .iter()
+                .zip(&overall)
+                .map(|(&count, overall)| count as f32 + mixed_in * overall / total),
+        )
+    };
+    counts.iter().flat_map(lengths).collect()
+}
