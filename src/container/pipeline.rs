@@ -1,0 +1,194 @@
+//! Works on blocks in parallel and delivers them in order.
+//!
+//! Each thread fetches a job, works on it, and waits for its turn to deliver it. There is no
+//! queue, so memory is one job per thread, and a slow writer holds the reader back.
+
+use std::sync::{Condvar, Mutex, PoisonError};
+use std::thread::{self, Scope};
+
+use crate::{Error, Result};
+
+/// More threads than this would only wait for the one reader and the one writer.
+const MAX_THREADS: usize = 256;
+
+pub(super) fn usable_threads(requested: usize) -> usize {
+    requested.clamp(1, MAX_THREADS)
+}
+
+/// Runs jobs on at most one thread per worker, the caller's thread among them.
+///
+/// `fetch` loads the next job into a worker, or returns false. The result is the error of the
+/// earliest job that failed, and every job before that one has been delivered.
+pub(super) fn run<W: Send>(
+    workers: &mut [W],
+    fetch: impl FnMut(&mut W) -> Result<bool> + Send,
+    work: impl Fn(&mut W) -> Result<()> + Sync,
+    deliver: impl FnMut(&W) -> Result<()> + Send,
+) -> Result<()> {
+    let pipeline = Pipeline {
+        intake: Mutex::new(Intake {
+            fetch,
+            next_ticket: Some(0),
+        }),
+        work,
+        outlet: Mutex::new(Outlet {
+            deliver,
+            turn: Some(0),
+            error: None,
+        }),
+        turn_changed: Condvar::new(),
+    };
+    thread::scope(|scope| pipeline.serve(scope, workers));
+    let outlet = pipeline
+        .outlet
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner);
+    outlet.error.map_or(Ok(()), Err)
+}
+
+struct Pipeline<F, P, D> {
+    intake: Mutex<Intake<F>>,
+    work: P,
+    outlet: Mutex<Outlet<D>>,
+    turn_changed: Condvar,
+}
+
+struct Intake<F> {
+    fetch: F,
+    /// `None` once the input has ended or failed.
+    next_ticket: Option<u64>,
+}
+
+struct Outlet<D> {
+    deliver: D,
+    /// The ticket to deliver next, or `None` after a failure.
+    turn: Option<u64>,
+    error: Option<Error>,
+}
+
+impl<F, P, D> Pipeline<F, P, D> {
+    fn serve<'scope, W: Send>(
+        &'scope self,
+        scope: &'scope Scope<'scope, '_>,
+        workers: &'scope mut [W],
+    ) where
+        F: FnMut(&mut W) -> Result<bool> + Send,
+        P: Fn(&mut W) -> Result<()> + Sync,
+        D: FnMut(&W) -> Result<()> + Send,
+    {
+        let Some((worker, idle)) = workers.split_first_mut() else {
+            return;
+        };
+        let _guard = StopOnPanic(self);
+        let mut idle = Some(idle).filter(|idle| !idle.is_empty());
+        while let Some((ticket, fetched)) = self.fetch(worker) {
+            // Each thread that finds work starts one more, so a short input starts few. If the
+            // system refuses a thread, those already running do the rest.
+            if let Some(idle) = idle.take() {
+                let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope, idle));
+            }
+            let outcome = fetched.and_then(|()| (self.work)(worker));
+            if !self.deliver(ticket, outcome.map(|()| &*worker)) {
+                break;
+            }
+        }
+    }
+
+    fn fetch<W>(&self, worker: &mut W) -> Option<(u64, Result<()>)>
+    where
+        F: FnMut(&mut W) -> Result<bool>,
+    {
+        let mut intake = self.intake.lock().ok()?;
+        let ticket = intake.next_ticket.take()?;
+        match (intake.fetch)(worker) {
+            Ok(true) => {
+                intake.next_ticket = Some(ticket + 1);
+                Some((ticket, Ok(())))
+            }
+            Ok(false) => None,
+            Err(error) => Some((ticket, Err(error))),
+        }
+    }
+
+    /// Returns whether to carry on.
+    fn deliver<W>(&self, ticket: u64, outcome: Result<&W>) -> bool
+    where
+        D: FnMut(&W) -> Result<()>,
+    {
+        let is_early = |outlet: &mut Outlet<D>| outlet.turn.is_some_and(|turn| turn != ticket);
+        let waited = self
+            .outlet
+            .lock()
+            .and_then(|outlet| self.turn_changed.wait_while(outlet, is_early));
+        let Some(mut outlet) = waited.ok().filter(|outlet| outlet.turn.is_some()) else {
+            return false;
+        };
+        outlet.error = outcome.and_then(&mut outlet.deliver).err();
+        outlet.turn = outlet.error.is_none().then_some(ticket + 1);
+        self.turn_changed.notify_all();
+        outlet.turn.is_some()
+    }
+}
+
+/// A caller's reader or writer may panic, and the other threads must not then wait for ever.
+struct StopOnPanic<'a, F, P, D>(&'a Pipeline<F, P, D>);
+
+impl<F, P, D> Drop for StopOnPanic<'_, F, P, D> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            self.0
+                .outlet
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .turn = None;
+            self.0.turn_changed.notify_all();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Runs the jobs 1 to 500 on four threads, calling `hook` with each stage and job.
+    fn run_jobs(hook: impl Fn(&str, u32) -> Result<()> + Sync) -> (Vec<u32>, Result<()>) {
+        let (mut fetched, mut delivered) = (0, Vec::new());
+        let result = run(
+            &mut [0; 4],
+            |job| {
+                fetched += 1;
+                *job = fetched;
+                hook("fetch", *job).map(|()| *job <= 500)
+            },
+            |job| hook("work", *job),
+            |job| hook("deliver", *job).map(|()| delivered.push(*job)),
+        );
+        (delivered, result)
+    }
+
+    #[test]
+    fn delivers_all_that_precedes_the_earliest_failure() {
+        for failing in ["fetch", "work", "deliver"] {
+            let (delivered, result) = run_jobs(|stage, job| match job {
+                300.. if stage == failing => Err(Error::OverLimit(job.into())),
+                _ => Ok(()),
+            });
+            assert_eq!(delivered, Vec::from_iter(1..300), "{failing}");
+            assert!(matches!(result, Err(Error::OverLimit(300))), "{failing}");
+        }
+    }
+
+    #[test]
+    fn a_panic_in_any_stage_reaches_the_caller() {
+        for failing in ["fetch", "work", "deliver"] {
+            let hook = |stage: &str, job| {
+                assert!(stage != failing || job != 300);
+                Ok(())
+            };
+            assert!(
+                std::panic::catch_unwind(|| run_jobs(hook)).is_err(),
+                "{failing}"
+            );
+        }
+    }
+}

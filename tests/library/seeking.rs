@@ -1,0 +1,170 @@
+//! A decoder seeks as a file of the original would, and reads little to do so.
+
+use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
+use std::sync::LazyLock;
+
+use hcz::{Compressor, Error, Tokens};
+use proptest::collection::vec;
+use proptest::prelude::*;
+
+use crate::fixtures::*;
+
+/// A join of every sort of frame, with many small blocks, and its text.
+static JOINED: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
+    let (random, short, long) = (noise(30, 30_000), prose(31, 700), prose(32, 40_000));
+    let mut embedding = hcz::Encoder::new(Vec::new(), Compressor::self_contained(Tokens::Phrases));
+    for piece in long.chunks(25_000) {
+        io::Write::write_all(&mut embedding, piece).unwrap();
+        io::Write::flush(&mut embedding).unwrap();
+    }
+    let embedding = embedding.finish().unwrap();
+    assert!(
+        hcz::Summary::read_from(embedding.as_slice())
+            .unwrap()
+            .embedded_bytes
+            > 0
+    );
+    let frames = [
+        pack(Compressor::new(book()), b""),
+        pack_in_blocks(random.chunks(999)),
+        embedding,
+        pack(Compressor::self_contained(Tokens::Phrases), &short),
+        pack_in_blocks(long.chunks(1234)),
+        pack(Compressor::new(book()), b""),
+    ];
+    (
+        [&random[..], &long, &short, &long].concat(),
+        frames.concat(),
+    )
+});
+
+fn any_seek() -> impl Strategy<Value = SeekFrom> {
+    prop_oneof![
+        (0..120_000u64).prop_map(SeekFrom::Start),
+        (-120_000..5_000i64).prop_map(SeekFrom::End),
+        (-3_000..3_000i64).prop_map(SeekFrom::Current),
+        Just(SeekFrom::End(0)),
+        Just(SeekFrom::Start(0)),
+        Just(SeekFrom::Start(u64::MAX)),
+    ]
+}
+
+fn read_up_to(reader: impl Read, count: u64) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    reader.take(count).read_to_end(&mut bytes).unwrap();
+    bytes
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn seeks_and_reads_match_the_original(steps in vec((0..4_000u64, any_seek()), 1..20), preamble in 0..9usize) {
+        let (text, packed) = &*JOINED;
+        let mut source = Cursor::new([&b"preamble"[..preamble], packed].concat());
+        source.set_position(preamble as u64);
+        let (mut decoder, mut original) = (decoder(source), Cursor::new(text));
+        for (count, seek) in steps {
+            prop_assert_eq!(read_up_to(&mut decoder, count), read_up_to(&mut original, count));
+            let kind = |error: io::Error| error.kind();
+            prop_assert_eq!(decoder.seek(seek).map_err(kind), original.seek(seek).map_err(kind));
+            prop_assert_eq!(decoder.stream_position().unwrap(), original.position());
+        }
+    }
+}
+
+struct Metered<'a> {
+    source: Cursor<&'a [u8]>,
+    reads: &'a std::cell::Cell<(usize, usize)>,
+}
+
+impl Read for Metered<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let count = self.source.read(out)?;
+        self.reads
+            .update(|(calls, bytes)| (calls + 1, bytes + count));
+        Ok(count)
+    }
+}
+
+impl Seek for Metered<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.source.seek(to)
+    }
+}
+
+#[test]
+fn a_seek_reads_headers_once_and_one_payload() {
+    let text = noise(33, 40 * 200_000);
+    let packed = pack_in_blocks(text.chunks(200_000));
+    let reads = std::cell::Cell::default();
+    let mut decoder = decoder(Metered {
+        source: Cursor::new(&packed),
+        reads: &reads,
+    });
+
+    decoder
+        .seek(SeekFrom::Start(text.len() as u64 - 1000))
+        .unwrap();
+    assert_eq!(read_up_to(&mut decoder, 1000), text[text.len() - 1000..]);
+    let (calls, bytes) = reads.take();
+    assert!(
+        calls < 50 && bytes < 230_000,
+        "{calls} reads of {bytes} bytes"
+    );
+
+    decoder.seek(SeekFrom::Start(6_000_000)).unwrap();
+    assert_eq!(read_up_to(&mut decoder, 1000), text[6_000_000..6_001_000]);
+    let (calls, _) = reads.take();
+    assert!(calls <= 3, "{calls} reads");
+}
+
+#[test]
+fn damage_in_a_payload_matters_only_to_a_seek_into_it() {
+    let text = noise(34, 600);
+    let mut packed = pack_in_blocks(text.chunks(200));
+    let middle_block_end = block_spans(&packed)[1].packed.end;
+    packed[middle_block_end - 1] ^= 1;
+
+    let mut decoder = decoder(Cursor::new(packed));
+    decoder.seek(SeekFrom::Start(400)).unwrap();
+    assert_eq!(read_up_to(&mut decoder, 999), text[400..]);
+    assert!(matches!(
+        decoder.seek(SeekFrom::Start(399)).unwrap_err().into(),
+        Error::Damaged(_)
+    ));
+    assert!(decoder.seek(SeekFrom::Start(0)).is_err());
+    assert!(decoder.skip_damage());
+    assert_eq!(decoder.stream_position().unwrap(), 400);
+    decoder.rewind().unwrap();
+    assert_eq!(read_up_to(&mut decoder, 200), text[..200]);
+}
+
+#[test]
+fn no_flip_or_cut_makes_a_seek_give_other_bytes() {
+    let text = noise(35, 450);
+    let packed = pack_in_blocks(text.chunks(150));
+    let tail = |packed: &[u8], seek| {
+        let (mut decoder, mut out) = (decoder(Cursor::new(packed)), Vec::new());
+        decoder
+            .seek(seek)
+            .and_then(|_| decoder.read_to_end(&mut out))
+            .map(|_| out)
+    };
+    for seek in [SeekFrom::Start(400), SeekFrom::End(-50)] {
+        assert_eq!(tail(&packed, seek).unwrap(), text[400..]);
+        for bit in 0..8 * packed.len() {
+            let mut flipped = packed.clone();
+            flipped[bit / 8] ^= 1 << (bit % 8);
+            assert!(
+                tail(&flipped, seek).map_or(true, |out| out == text[400..]),
+                "bit {bit}"
+            );
+        }
+        for length in 0..packed.len() {
+            let error = tail(&packed[..length], seek).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::InvalidData);
+            assert!(matches!(error.into(), Error::CutShort), "{length}");
+        }
+    }
+}
