@@ -1,0 +1,154 @@
+//! Finds the codebook with the id that a file needs.
+
+use std::collections::{HashMap, VecDeque};
+use std::io::ErrorKind;
+use std::path::{self, Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use hcz::{Codebook, CodebookId, Error};
+
+use super::{Book, NamedBook};
+use crate::cli::escape::shown;
+use crate::cli::names;
+use crate::cli::problem::Problem;
+
+/// A walk meets the files of one codebook together, so a few are enough to keep loaded.
+const MOST_LOADED: usize = 4;
+
+/// Shared by all threads of a run, so that each codebook is loaded once.
+pub struct Finder {
+    named: Option<NamedBook>,
+    memory: Mutex<Memory>,
+}
+
+#[derive(Default)]
+struct Memory {
+    loaded: VecDeque<Codebook>,
+    /// What each file that was looked at turned out to be: its id, or its fault.
+    seen: HashMap<PathBuf, Result<CodebookId, String>>,
+}
+
+impl Finder {
+    pub fn new(named: Option<NamedBook>) -> Arc<Self> {
+        Arc::new(Self {
+            named,
+            memory: Mutex::default(),
+        })
+    }
+
+    pub fn named(&self) -> Option<&NamedBook> {
+        self.named.as_ref()
+    }
+
+    /// The size of the named codebook, or else of the one found last.
+    pub fn bytes_in_use(&self) -> Option<u64> {
+        let memory = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
+        let named = self.named.as_ref().map(|named| named.book.as_bytes());
+        let bytes = named.or(memory.loaded.front().map(Codebook::as_bytes));
+        bytes.map(|bytes| bytes.len() as u64)
+    }
+
+    /// The codebook `needed` by the `.hcz` at `file`, or the problem to report for that file.
+    pub fn find(&self, needed: CodebookId, file: &Path) -> Result<Codebook, Problem> {
+        if let Some(NamedBook {
+            book: Book::Native(book),
+            ..
+        }) = &self.named
+            && book.id() == needed
+        {
+            return Ok(book.clone());
+        }
+        let mut memory = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(book) = memory.loaded.iter().find(|book| book.id() == needed) {
+            return Ok(book.clone());
+        }
+        let candidates = self.candidates(needed, file);
+        let found = candidates.iter().find_map(|path| memory.load(path, needed));
+        found.ok_or_else(|| {
+            let mut seen = candidates
+                .iter()
+                .filter_map(|it| memory.seen.get_key_value(it));
+            self.not_found(needed, file, seen.next())
+        })
+    }
+
+    /// Where the codebook could be, nearest first.
+    fn candidates(&self, needed: CodebookId, file: &Path) -> Vec<PathBuf> {
+        let stems = match &self.named {
+            Some(named) => vec![named.path.clone(), names::without_id(&named.path).into()],
+            None => folders_around(file)
+                .map(|it| it.join(names::CODEBOOK))
+                .collect(),
+        };
+        let spellings = |stem: PathBuf| [names::with_suffix(&stem, needed), stem];
+        let is_named = |path: &PathBuf| self.named.as_ref().is_some_and(|it| it.path == *path);
+        let paths = stems.into_iter().flat_map(spellings);
+        paths.filter(|path| !is_named(path)).collect()
+    }
+
+    fn not_found(
+        &self,
+        needed: CodebookId,
+        file: &Path,
+        nearest: Option<(&PathBuf, &Result<CodebookId, String>)>,
+    ) -> Problem {
+        let instead = match (&self.named, nearest) {
+            (_, Some((path, Err(fault)))) => format!("but {} is unusable: {fault}", shown(path)),
+            (
+                Some(NamedBook {
+                    book: Book::Classic(_),
+                    path,
+                    ..
+                }),
+                _,
+            ) => {
+                format!(
+                    "being a native file, but {} is a classic codebook",
+                    shown(path)
+                )
+            }
+            (Some(named), _) => format!("but {} is {}", shown(&named.path), named.book.id()),
+            (None, Some((path, Ok(id)))) => format!("but {} is {id}", shown(path)),
+            (None, None) => "and none is in its folder, above it or in the current folder".into(),
+        };
+        let verdict = match self.named.is_some() || nearest.is_some() {
+            true => "wrong codebook",
+            false => "no codebook",
+        };
+        Problem::at(file, format!("{verdict}: it needs {needed}, {instead}"))
+            .hint("name the one that it was compressed with")
+    }
+}
+
+impl Memory {
+    fn load(&mut self, path: &Path, needed: CodebookId) -> Option<Codebook> {
+        if self.seen.get(path).is_some_and(|seen| *seen != Ok(needed)) {
+            return None;
+        }
+        let book = match Book::at(path) {
+            Err(Error::Io(error)) if error.kind() == ErrorKind::NotFound => return None,
+            Ok(Book::Native(book)) => Ok(book),
+            Ok(Book::Classic(_)) => Err("a classic codebook".into()),
+            Err(error) => Err(error.to_string()),
+        };
+        let verdict = book.as_ref().map(Codebook::id).map_err(String::clone);
+        self.seen.insert(path.into(), verdict);
+        let book = book.ok().filter(|book| book.id() == needed)?;
+        self.loaded.truncate(MOST_LOADED - 1);
+        self.loaded.push_front(book.clone());
+        Some(book)
+    }
+}
+
+/// The file's folder and its ancestors, both as spelt and with links resolved, and the current one.
+fn folders_around(file: &Path) -> impl Iterator<Item = PathBuf> {
+    let folder = names::folder_of(file);
+    let mut folders = vec![file.parent().unwrap_or(folder).to_owned()];
+    for start in [path::absolute(folder), folder.canonicalize()]
+        .into_iter()
+        .flatten()
+    {
+        folders.extend(start.ancestors().map(PathBuf::from));
+    }
+    folders.into_iter().chain([PathBuf::new()])
+}

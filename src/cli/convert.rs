@@ -1,0 +1,262 @@
+//! `-c`, `-d` and `-t`: each input becomes one output.
+
+use std::io::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use anyhow::Result;
+use hcz::{Compressor, Effort, classic};
+use indicatif::HumanBytes;
+
+use super::books::{Book, Finder, NamedBook};
+use super::escape::{counted, ratio, shown};
+use super::identity::Identity;
+use super::output::{Output, Outputs};
+use super::plan::{Mode, Plan};
+use super::problem::{OrCannot, Problem};
+use super::progress::{self, Stage};
+use super::remove::{Remover, secure_codebook};
+use super::report::Reporter;
+use super::source::Source;
+use super::unpack::Unpacker;
+use super::{names, pool};
+
+pub const CLASSIC_CAUTION: &str = "a classic .hcz has no checksum and is larger than its input";
+
+pub fn run(plan: &Plan, named: Option<NamedBook>, report: &Reporter) -> Result<()> {
+    let codebook = named.as_ref().and_then(|named| named.identity);
+    if let Some(named) = named
+        .as_ref()
+        .filter(|_| plan.remove_inputs && plan.mode.compresses())
+    {
+        secure_codebook(named, plan)?;
+    }
+    let run = Run {
+        plan,
+        report,
+        codebook,
+        outputs: Outputs::new(plan, codebook)?,
+        finder: Finder::new(named),
+        totals: Totals::default(),
+    };
+    run.warn_of_classic();
+    let (doing, done) = match plan.mode {
+        Mode::Decompress => ("decompressing", "decompressed"),
+        Mode::Test => ("verifying", "verified"),
+        _ => ("compressing", "compressed"),
+    };
+    progress::show(Stage::Reading(doing), plan, report, || {
+        pool::in_parallel(plan, report, run.large_file(), |threads| {
+            let mut worker = Worker::new(&run, threads);
+            move |source: &mut Source| worker.convert(source)
+        });
+    });
+    run.summarise(done);
+    Ok(())
+}
+
+/// What the threads share.
+struct Run<'a> {
+    plan: &'a Plan,
+    report: &'a Reporter,
+    codebook: Option<Identity>,
+    outputs: Outputs<'a>,
+    finder: Arc<Finder>,
+    totals: Totals,
+}
+
+#[derive(Default)]
+struct Totals {
+    files: AtomicU64,
+    original: AtomicU64,
+    compressed: AtomicU64,
+}
+
+impl Run<'_> {
+    fn book(&self) -> Option<&Book> {
+        self.finder.named().map(|named| &named.book)
+    }
+
+    /// The size past which one thread would hold the others up, or training takes much memory.
+    fn large_file(&self) -> u64 {
+        match (self.plan.mode.compresses(), self.book(), self.plan.effort) {
+            (true, None, _) => 1 << 20,
+            (_, Some(Book::Classic(_)), _) => u64::MAX,
+            (true, _, Effort::Fast) => 16 << 20,
+            _ => 4 << 20,
+        }
+    }
+
+    fn warn_of_classic(&self) {
+        let Some(NamedBook {
+            book: Book::Classic(_),
+            path,
+            ..
+        }) = self.finder.named()
+        else {
+            return;
+        };
+        match self.plan.mode {
+            Mode::Test => {
+                self.report
+                    .warn(&Problem::at(path, "classic files have no checksum").hint(
+                    "-t checks that their bits form whole codes, but not that the text is right",
+                ))
+            }
+            Mode::Compress if self.report.is_watched() => {
+                self.report.warn(&Problem::at(path, CLASSIC_CAUTION));
+            }
+            _ => {}
+        }
+    }
+
+    fn record(&self, source: &Source, written: u64) {
+        let (original, compressed) = match self.plan.mode.compresses() {
+            true => (source.bytes_read(), written),
+            false => (written, source.bytes_read()),
+        };
+        self.totals.files.fetch_add(1, Relaxed);
+        self.totals.original.fetch_add(original, Relaxed);
+        self.totals.compressed.fetch_add(compressed, Relaxed);
+        self.report.detail(|| {
+            format!(
+                "{}: {}",
+                shown(source.path()),
+                self.sizes(original, compressed)
+            )
+        });
+    }
+
+    fn sizes(&self, original: u64, compressed: u64) -> String {
+        let (plain, packed) = (HumanBytes(original), HumanBytes(compressed));
+        let ratio = ratio(original, compressed);
+        match self.plan.mode.compresses() {
+            _ if self.plan.range.is_some() => plain.to_string(),
+            true => format!("{plain} -> {packed}, ratio {ratio:.2}"),
+            false => format!("{packed} -> {plain}, ratio {ratio:.2}"),
+        }
+    }
+
+    fn summarise(&self, done: &str) {
+        let Totals {
+            files,
+            original,
+            compressed,
+        } = &self.totals;
+        // A filter that was over in a moment, as under `tar -I`, is best not heard from.
+        let is_brief_filter = self.plan.writes_to_stdout() && self.report.bar.get().is_none();
+        if !self.report.is_watched() || is_brief_filter || self.report.should_stop() {
+            return;
+        }
+        let mut line = format!("{done} {}", counted(files.load(Relaxed), "file"));
+        if files.load(Relaxed) > 0 {
+            line += &format!(
+                ": {}",
+                self.sizes(original.load(Relaxed), compressed.load(Relaxed))
+            );
+            if let Some(size) = self.finder.bytes_in_use() {
+                line += &format!(", codebook {}", HumanBytes(size));
+            }
+        }
+        self.report.say(line);
+    }
+}
+
+/// One thread's state, kept from file to file.
+struct Worker<'a> {
+    run: &'a Run<'a>,
+    coder: Coder,
+    remover: Option<Remover<'a>>,
+}
+
+enum Coder {
+    Native {
+        compressor: Box<Compressor>,
+        packed: Vec<u8>,
+    },
+    Classic(classic::Codebook),
+    Unpack(Box<Unpacker>),
+}
+
+impl<'a> Worker<'a> {
+    fn new(run: &'a Run<'a>, threads: usize) -> Self {
+        let Run {
+            plan,
+            report,
+            codebook,
+            ..
+        } = *run;
+        let native = |compressor: Compressor| Coder::Native {
+            compressor: Box::new(compressor.with_effort(plan.effort).with_threads(threads)),
+            packed: Vec::new(),
+        };
+        let unpacker = || Unpacker::new(&run.finder, threads);
+        let coder = match run.book() {
+            _ if !plan.mode.compresses() => Coder::Unpack(Box::new(unpacker())),
+            Some(Book::Native(book)) => native(Compressor::new(book)),
+            Some(Book::Classic(book)) => Coder::Classic(book.clone()),
+            None => native(Compressor::self_contained(plan.tokens)),
+        };
+        let remover =
+            (plan.remove_inputs).then(|| Remover::new(plan, report, codebook, unpacker()));
+        Self {
+            run,
+            coder,
+            remover,
+        }
+    }
+
+    fn convert(&mut self, source: &mut Source) -> Result<()> {
+        let run = self.run;
+        if run.plan.mode.compresses() && is_left_out(source, run.codebook, run.report) {
+            return Ok(());
+        }
+        let mut output = run.outputs.open(source)?;
+        let written = self.code(source, &mut output)?;
+        let output_file = output.finish()?;
+        run.record(source, written);
+        match &mut self.remover {
+            Some(remover) => remover.remove(source, output_file.as_deref()),
+            None => Ok(()),
+        }
+    }
+
+    /// Returns the number of bytes written.
+    fn code(&mut self, source: &mut Source, output: &mut Output) -> Result<u64, Problem> {
+        let path = source.path();
+        let sizes = match &mut self.coder {
+            Coder::Unpack(unpacker) => {
+                return match &self.run.plan.range {
+                    Some(range) => unpacker.unpack_range(source, range, output),
+                    None => unpacker.unpack(source, output),
+                };
+            }
+            Coder::Native { compressor, packed } => match source.take_whole() {
+                Some(text) => {
+                    packed.clear();
+                    compressor.compress(text, packed);
+                    output.write_all(packed).or_cannot("write", path)?;
+                    return Ok(packed.len() as u64);
+                }
+                None => compressor.compress_stream(source, output),
+            },
+            Coder::Classic(book) => book.compress_stream(source, output),
+        };
+        Ok(sizes
+            .map_err(|error| Problem::of_file(path, error))?
+            .compressed)
+    }
+}
+
+/// Whether `-b` and `-c` pass this input by: a `.hcz`, or a codebook that a walk came across.
+pub fn is_left_out(source: &Source, codebook: Option<Identity>, report: &Reporter) -> bool {
+    if source.input.was_walked() {
+        return hcz::Codebook::has_signature(source.head()) || codebook == Some(source.identity());
+    }
+    let is_compressed = names::is_compressed(source.path());
+    if is_compressed {
+        let skipped = Problem::at(source.path(), "already ends in .hcz and was skipped");
+        report.warn(&skipped.hint("use -d to decompress it"));
+    }
+    is_compressed
+}

@@ -1,0 +1,66 @@
+//! The file names that mean something to hcz.
+
+use std::ffi::OsStr;
+use std::fmt::Display;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+pub const CODEBOOK: &str = "HuffmanCodebook";
+/// An unfinished output is called this, followed by `TEMPORARY_LETTERS` letters and digits.
+pub const TEMPORARY_PREFIX: &str = ".hcz-partial-";
+pub const TEMPORARY_LETTERS: usize = 10;
+
+/// `X.hcz` for `X`.
+pub fn compressed(path: &Path) -> PathBuf {
+    with_suffix(path, "hcz")
+}
+
+/// `X` for `X.hcz`, and nothing for any other name.
+pub fn original(path: &Path) -> Option<&Path> {
+    let stem = path.as_os_str().as_bytes().strip_suffix(b".hcz")?;
+    let name = stem.rsplit(|&byte| byte == b'/').next()?;
+    (!matches!(name, b"" | b"." | b"..")).then(|| Path::new(OsStr::from_bytes(stem)))
+}
+
+pub fn is_compressed(path: &Path) -> bool {
+    original(path).is_some()
+}
+
+/// `path`, a dot and `suffix`.
+pub fn with_suffix(path: &Path, suffix: impl Display) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(format!(".{suffix}"));
+    name.into()
+}
+
+/// `X` for a codebook kept as `X.<id>`, and any other path as it is.
+pub fn without_id(path: &Path) -> &Path {
+    let bytes = path.as_os_str().as_bytes();
+    match bytes.split_last_chunk::<9>() {
+        Some((stem, [b'.', id @ ..])) if id.iter().all(u8::is_ascii_hexdigit) => {
+            Path::new(OsStr::from_bytes(stem))
+        }
+        _ => path,
+    }
+}
+
+/// Whether a killed run could have left this name behind.
+pub fn is_temporary(name: &OsStr) -> bool {
+    let letters = name.as_bytes().strip_prefix(TEMPORARY_PREFIX.as_bytes());
+    letters.is_some_and(|letters| {
+        letters.len() == TEMPORARY_LETTERS && letters.iter().all(u8::is_ascii_alphanumeric)
+    })
+}
+
+/// The folder that holds `path`, spelt so that it can be opened.
+pub fn folder_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    }
+}
+
+/// Whether this is `-`, which stands for standard input or output.
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}

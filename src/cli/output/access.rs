@@ -1,0 +1,200 @@
+//! Who may read an output: never anybody who could not read its source.
+
+use std::fs::{File, Permissions};
+use std::io;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::sync::LazyLock;
+use std::time::SystemTime;
+
+use rustix::fs::Mode;
+use rustix::process::{getegid, geteuid, umask};
+
+use crate::cli::source::Source;
+use crate::cli::walk::Origin;
+
+const SET_USER: u32 = 0o4000;
+const SET_GROUP: u32 = 0o2000;
+
+struct Process {
+    umask: u32,
+    user: u32,
+    group: u32,
+}
+
+static PROCESS: LazyLock<Process> = LazyLock::new(|| {
+    // The mask can be read only by setting it. The one set in between is the strictest.
+    let mask = umask(Mode::RWXG | Mode::RWXO);
+    umask(mask);
+    Process {
+        umask: mask.as_raw_mode() as _,
+        user: geteuid().as_raw(),
+        group: getegid().as_raw(),
+    }
+});
+
+/// The mode, owners and time that an output is to have.
+#[derive(Debug, Clone)]
+pub struct Access {
+    mode: u32,
+    /// Nothing where the ones that a new file gets anyway are right.
+    owners: Option<Owners>,
+    modified: Option<SystemTime>,
+}
+
+#[derive(Debug, Clone)]
+struct Owners {
+    user: u32,
+    group: u32,
+    acl: Option<Vec<u8>>,
+}
+
+impl Access {
+    /// That of any new file.
+    pub fn ordinary() -> Self {
+        let mode = 0o666 & !PROCESS.umask;
+        Self {
+            mode,
+            owners: None,
+            modified: None,
+        }
+    }
+
+    /// The same as `source` has.
+    pub fn like(source: &Source) -> Self {
+        let found = &source.metadata;
+        let (mode, user, group) = (found.mode() & 0o7777, found.uid(), found.gid());
+        if !found.is_file() && source.input.origin == Origin::Stdin {
+            return Self::ordinary();
+        }
+        let is_plain = (user, group) == (PROCESS.user, PROCESS.group)
+            && mode <= 0o777
+            && (mode >> 3) & 0o7 == mode & 0o7;
+        let owners = (!is_plain).then(|| Owners {
+            user,
+            group,
+            acl: acl::of(&source.file),
+        });
+        let mut access = Self {
+            mode,
+            owners,
+            modified: found.modified().ok(),
+        };
+        if !found.is_file() {
+            // A pipe or a device says who may read, but not whose or how old its content is.
+            access.mode &= Self::ordinary().mode;
+            access.modified = None;
+            if let Some(owners) = &mut access.owners {
+                (owners.user, owners.acl) = (PROCESS.user, None);
+            }
+        }
+        access
+    }
+
+    /// Takes away whoever cannot read `source`. This is for an output with many sources.
+    pub fn narrow_to(&mut self, source: &Source) {
+        let (mode, group) = (source.metadata.mode(), source.metadata.gid());
+        if mode & 0o044 == 0o044 || self.mode & 0o077 == 0 {
+            return;
+        }
+        let same_group = self.owners.as_ref().is_none_or(|it| it.group == group);
+        // With an access control list, the group's bits are only a ceiling.
+        let group_may_read = mode & 0o040 != 0 && same_group && acl::of(&source.file).is_none();
+        self.mode &= if group_may_read { 0o740 } else { 0o700 };
+        self.owners = group_may_read.then(|| Owners {
+            user: PROCESS.user,
+            group,
+            acl: None,
+        });
+    }
+
+    /// Whether a file with this mode and group is readable by nobody else.
+    pub fn covers(&self, mode: u32, group: u32) -> bool {
+        mode & 0o044 & !self.mode == 0 && self.owners.as_ref().is_none_or(|it| it.group == group)
+    }
+
+    /// The mode to create the file with: private until it has the right owners.
+    pub fn initial_mode(&self) -> u32 {
+        match self.owners {
+            Some(_) => self.mode & 0o700,
+            None => self.mode,
+        }
+    }
+
+    /// Completes a file that was created with the initial mode and has been written.
+    pub fn apply(&self, file: &File) -> io::Result<()> {
+        if let Some(time) = self.modified {
+            unless_unsupported(file.set_modified(time))?;
+        }
+        let mode = match &self.owners {
+            Some(owners) => owners.hand_over(file, self.mode),
+            None if self.mode & PROCESS.umask == 0 => return Ok(()),
+            None => self.mode,
+        };
+        unless_unsupported(file.set_permissions(Permissions::from_mode(mode)))
+    }
+}
+
+impl Owners {
+    /// Gives `file` these owners as far as we may, and returns how much of `mode` is then safe.
+    fn hand_over(&self, file: &File, mut mode: u32) -> u32 {
+        if fchown(file, None, Some(self.group)).is_err() || !acl::set(file, self.acl.as_deref()) {
+            // Nobody's group is known to be the right one, so all get the lesser of the two rights.
+            let least = (mode >> 3) & mode & 0o7;
+            mode = (mode & !(SET_GROUP | 0o077)) | (least << 3) | least;
+        }
+        if self.user != PROCESS.user && fchown(file, Some(self.user), None).is_err() {
+            mode &= !SET_USER;
+        }
+        mode
+    }
+}
+
+/// File systems such as FAT keep no modes, which is no reason to withhold the output.
+fn unless_unsupported(result: io::Result<()>) -> io::Result<()> {
+    use io::ErrorKind::{PermissionDenied, Unsupported};
+    match result {
+        Err(error) if matches!(error.kind(), PermissionDenied | Unsupported) => Ok(()),
+        other => other,
+    }
+}
+
+#[cfg(target_os = "linux")]
+mod acl {
+    use std::fs::File;
+
+    use rustix::fs::{XattrFlags, fgetxattr, fremovexattr, fsetxattr};
+    use rustix::{buffer::spare_capacity, io::Errno};
+
+    const NAME: &str = "system.posix_acl_access";
+    const LARGEST: usize = 64 << 10;
+
+    pub fn of(file: &File) -> Option<Vec<u8>> {
+        let read = |room| {
+            let mut list = Vec::with_capacity(room);
+            fgetxattr(file, NAME, spare_capacity(&mut list)).map(|_| list)
+        };
+        match read(256) {
+            Err(Errno::RANGE) => read(LARGEST).ok(),
+            short => short.ok(),
+        }
+    }
+
+    /// Replaces whatever list the file took from its folder. Returns whether that worked.
+    pub fn set(file: &File, list: Option<&[u8]>) -> bool {
+        match list {
+            Some(list) => fsetxattr(file, NAME, list, XattrFlags::empty()).is_ok(),
+            None => fremovexattr(file, NAME).is_ok() || of(file).is_none(),
+        }
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+mod acl {
+    pub fn of(_: &std::fs::File) -> Option<Vec<u8>> {
+        None
+    }
+
+    pub fn set(_: &std::fs::File, _: Option<&[u8]>) -> bool {
+        true
+    }
+}
