@@ -14,5 +14,6 @@ mod outputs;
 mod pipes;
 mod removal;
 mod scratch;
+mod search;
 mod terminal;
 mod walks;

@@ -130,3 +130,22 @@ fn writing_the_classic_form_comes_with_a_caution() {
         );
     }
 }
+
+#[test]
+fn a_search_is_coloured_as_by_grep_unless_told_not_to() {
+    let scratch = Scratch::new();
+    scratch.write("a", "log, then log\nafter\nother\nlog\n");
+    scratch.prepare("-c a HuffmanCodebook");
+    scratch.rename("a", "plain/a.hcz");
+    let on_terminal = |no_color| {
+        let mut command = scratch.command("-g log -n -A 1 a.hcz a.hcz");
+        command.env("NO_COLOR", no_color);
+        Terminal::start(command, None).finish(0)
+    };
+    let by_grep = |when| {
+        let grep = format!("GREP_COLORS= TERM=xterm grep --color={when} log -n -A 1 a.hcz a.hcz");
+        scratch.shell(&format!("cd plain; {grep}")).quiet().text()
+    };
+    assert_eq!(on_terminal(""), by_grep("always"));
+    assert_eq!(on_terminal("1"), by_grep("never"));
+}

@@ -1,24 +1,195 @@
-//! `-g`: searches inside `.hcz` files.
+//! `-g`: searches inside `.hcz` files, and prints what grep would print for the originals.
 
-use anyhow::{Result, bail};
+mod lines;
+mod outlet;
+mod pattern;
+mod print;
+mod select;
 
-use super::books::NamedBook;
-use super::plan::{Plan, Search};
+use std::io::{BufReader, IsTerminal};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::{env, io, thread};
+
+use anyhow::Result;
+use hcz::{Decoder, classic};
+
+use super::books::{Finder, NamedBook};
+use super::output::Stream;
+use super::plan::{OperandKind, Plan, Search};
+use super::problem::Problem;
 use super::report::Reporter;
+use super::source::{HeadBuffer, Source};
+use super::unpack::{Decoding, Unpacker};
+use super::walk::{Input, Walk};
+use lines::{LINE_LIMIT, LineCutter, PIECE};
+use outlet::{FileOutput, Outlet};
+use pattern::Pattern;
+use print::{Printer, Style};
+use select::Selector;
+
+/// Why the search of one file ended early.
+enum Fault {
+    Unreadable(hcz::Error),
+    LongLine,
+    LongContext,
+    /// Nothing more can be printed, and the outlet has said why.
+    OutletClosed,
+}
 
 /// Returns whether any line was selected. An error that was reported makes the exit status 2.
-pub fn run(_: &Plan, search: &Search, _: Option<NamedBook>, _: &Reporter) -> Result<bool> {
-    let Search {
-        pattern: _pattern,
-        ignore_case: _ignore_case,
-        whole_words: _whole_words,
-        fixed_string: _fixed_string,
-        invert: _invert,
-        line_numbers: _line_numbers,
-        before: _before,
-        after: _after,
-        count: _count,
-        names_only: _names_only,
-    } = search;
-    bail!("-g is not implemented")
+pub fn run(
+    plan: &Plan,
+    search: &Search,
+    named: Option<NamedBook>,
+    report: &Reporter,
+) -> Result<bool> {
+    let pattern = Pattern::new(search).map_err(|error| {
+        let problem = Problem::new(format!("bad pattern: {error}"));
+        problem
+            .hint("put a backslash before special characters, or use -F")
+            .usage()
+    })?;
+    let has_many_files = plan.operands.len() > 1 || plan.has_operand(OperandKind::Folder);
+    let on_terminal = io::stdout().is_terminal();
+    let style = Style {
+        shows_names: has_many_files,
+        on_terminal,
+        has_colour: on_terminal && allows_colour(),
+    };
+    let hunt = Hunt {
+        search,
+        pattern,
+        style,
+        finder: Finder::new(named),
+        inputs: Mutex::new(Inputs {
+            walk: Walk::new(plan),
+            taken: 0,
+        }),
+        outlet: Outlet::new(Stream::stdout()?, style, report),
+        report,
+    };
+    let threads = if has_many_files { plan.threads() } else { 1 };
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            // If the system refuses a thread, the others take its share.
+            let _ = thread::Builder::new().spawn_scoped(scope, || hunt.search_files());
+        }
+        hunt.search_files();
+    });
+    let has_selected = hunt.outlet.finish();
+    let inputs = hunt
+        .inputs
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner);
+    if let Some(warning) = inputs.walk.passed_over().filter(|_| !report.should_stop()) {
+        report.warn(&warning);
+    }
+    Ok(has_selected)
+}
+
+fn allows_colour() -> bool {
+    env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && env::var_os("TERM").is_none_or(|name| name != "dumb")
+}
+
+struct Inputs<'a> {
+    walk: Walk<'a>,
+    taken: u64,
+}
+
+/// What the threads of one search share.
+struct Hunt<'a> {
+    search: &'a Search,
+    pattern: Pattern,
+    style: Style,
+    finder: Arc<Finder>,
+    inputs: Mutex<Inputs<'a>>,
+    outlet: Outlet<'a>,
+    report: &'a Reporter,
+}
+
+impl Hunt<'_> {
+    fn next_input(&self) -> Option<(u64, Result<Input>)> {
+        let mut inputs = self.inputs.lock().ok()?;
+        let input = inputs.walk.next()?;
+        inputs.taken += 1;
+        Some((inputs.taken - 1, input))
+    }
+
+    fn search_files(&self) {
+        let _guard = self.outlet.close_on_panic();
+        let mut unpacker = Unpacker::new(&self.finder, 1);
+        let mut buffer = HeadBuffer::default();
+        let pattern = self.pattern.clone();
+        while let Some((ticket, input)) = self.next_input() {
+            let mut output = self.outlet.open(ticket);
+            let searched = input.and_then(|input| {
+                let mut source = Source::open(&input, &mut buffer, self.report)?;
+                Ok(self.search_file(&mut source, &mut unpacker, &pattern, &mut output)?)
+            });
+            if !output.finish(searched.err()) {
+                break;
+            }
+        }
+    }
+
+    fn search_file(
+        &self,
+        source: &mut Source,
+        unpacker: &mut Unpacker,
+        pattern: &Pattern,
+        output: &mut FileOutput,
+    ) -> Result<(), Problem> {
+        let path = source.path();
+        let decoding = unpacker.prepare(path, source.head())?;
+        let printer = Printer::new(output, path, self.style);
+        let mut selector = Selector::new(self.search, pattern, printer);
+        let searched = match decoding {
+            Decoding::Native(decompressor) => {
+                let mut decoder = Decoder::new(source, *decompressor);
+                let searched = search_around_damage(&mut decoder, &mut selector);
+                unpacker.reuse(decoder.into_parts().1);
+                searched
+            }
+            Decoding::Classic(book) => {
+                let mut text =
+                    BufReader::with_capacity(PIECE, classic::Decoder::new(source, &book));
+                LineCutter::default().read(&mut text, &mut selector)
+            }
+        };
+        let limit = LINE_LIMIT >> 20;
+        match searched.and(selector.finish()) {
+            Ok(()) | Err(Fault::OutletClosed) => Ok(()),
+            Err(Fault::Unreadable(error)) => Err(Problem::of_file(path, error)),
+            Err(Fault::LongLine) => Err(Problem::at(
+                path,
+                format!("has a line longer than {limit} MiB"),
+            )
+            .hint("pipe hcz -d --stdout into grep instead")),
+            Err(Fault::LongContext) => Err(Problem::at(
+                path,
+                format!("the lines before a match pass {limit} MiB"),
+            )
+            .hint("ask for fewer with -B")),
+        }
+    }
+}
+
+/// Searches every intact block, and returns the first fault.
+fn search_around_damage(
+    decoder: &mut Decoder<&mut Source>,
+    selector: &mut Selector,
+) -> Result<(), Fault> {
+    let mut cutter = LineCutter::default();
+    let mut outcome = Ok(());
+    loop {
+        let searched = cutter.read(decoder, selector);
+        let can_go_on = matches!(searched, Err(Fault::Unreadable(_))) && decoder.skip_damage();
+        outcome = outcome.and(searched);
+        if !can_go_on {
+            return outcome;
+        }
+        cutter.skip_gap();
+        selector.skip_gap();
+    }
 }
