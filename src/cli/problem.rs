@@ -130,6 +130,7 @@ fn next_step(kind: ErrorKind) -> Option<&'static str> {
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "free some space or write elsewhere",
         ErrorKind::FileTooLarge => "raise the limit (ulimit -f) or write elsewhere",
         ErrorKind::ReadOnlyFilesystem => "write elsewhere with -o or --output-dir",
+        ErrorKind::AlreadyExists => "move that away or write elsewhere",
         ErrorKind::InvalidFilename => "use a shorter name",
         _ => return None,
     })

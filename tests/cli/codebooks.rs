@@ -178,6 +178,16 @@ fn a_linked_codebook_is_not_written_through() {
 }
 
 #[test]
+fn an_impossible_target_is_refused_before_anything_is_read() {
+    let scratch = Scratch::new();
+    let said = scratch
+        .run("-b -v -D missing/book a.txt")
+        .exits(1)
+        .says("missing/book: cannot create");
+    assert_eq!(said.stderr.lines().count(), 1);
+}
+
+#[test]
 fn one_byte_is_enough_to_build_from() {
     let scratch = Scratch::empty();
     scratch.write("x", "x");

@@ -53,6 +53,10 @@ pub fn check_target(path: &Path, plan: &Plan) -> Result<Option<Stream>> {
         let problem = Problem::at(path, "the codebook would land on its own input");
         return Err(problem.hint("name another file with -D").into());
     }
+    if stream.is_none() && !path.exists() {
+        // Dropped at once, so it only shows whether the folder takes a new file.
+        NewFile::create(path.into(), Access::ordinary())?;
+    }
     Ok(stream)
 }
 

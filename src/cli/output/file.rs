@@ -48,7 +48,7 @@ impl Rules {
     }
 }
 
-const WRITE_ELSEWHERE: &str = "name another output with -o or --output-dir";
+const WRITE_ELSEWHERE: &str = "choose another place for the output";
 
 /// Returns the plain file or link at `path`, if any. Nothing else is ever replaced.
 pub fn replaceable(path: &Path) -> Result<Option<Metadata>, Problem> {
