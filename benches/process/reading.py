@@ -1,0 +1,73 @@
+"""Searching a compressed tree, and reading a slice of a compressed file."""
+
+import gzip
+import shutil
+import sys
+from functools import partial
+from pathlib import Path
+
+import texts
+from harness import Bench, Command, files, megabytes, print_heading, print_row, race, run
+
+# A rare word, a common word, and an expression with no literal to look for.
+PATTERNS = ["deadlock", "return", "[A-Z]{4}[0-9]{2}"]
+
+
+def search(bench: Bench) -> None:
+    print_heading(
+        "Searching train/: `hcz -g`, ripgrep on the plain tree, and `rg -z` on it gzipped.",
+        *("corpus", "pattern", "lines", "hcz (ms)", "rg (ms)", "rg -z (ms)"),
+        *("hcz over rg", "rg -z over hcz"),
+    )
+    for name in bench.only or ["docs", "code"]:
+        book = bench.train(name)
+        plain, packed, gzipped = three_forms(bench, name, book)
+        for pattern in PATTERNS:
+            ripgrep = ["rg", "--no-config", "-uuu", pattern]
+            commands: list[Command] = [
+                [bench.hcz, "-g", pattern, "-D", book, "-R", packed],
+                [*ripgrep, plain],
+                [*ripgrep, "-z", gzipped],
+            ]
+            outputs = [bench.work / f"found{number}" for number in range(len(commands))]
+            hcz, rg = race(7, *(partial(run, commands[n], outputs[n]) for n in (0, 1)))
+            rg_z = run(commands[2], outputs[2])
+            counts = {output.read_bytes().count(b"\n") for output in outputs}
+            if len(counts) > 1:
+                sys.exit(f"the searches for {pattern} in {name} disagree: {counts} lines")
+            times = (f"{seconds * 1e3:.0f}" for seconds in (hcz, rg, rg_z))
+            print_row(name, f"`{pattern}`", f"{counts.pop():,}", *times, hcz / rg, rg_z / hcz)
+
+
+def three_forms(bench: Bench, corpus: str, book: Path) -> tuple[Path, Path, Path]:
+    plain, packed, gzipped = (bench.work / corpus / form for form in ("plain", "hcz", "gz"))
+    shutil.copytree(bench.corpus(corpus) / "train", plain)
+    run([bench.hcz, "-c", "-D", book, "--output-dir", packed, "-R", plain])
+    for path in files(plain):
+        target = gzipped / f"{path.relative_to(plain)}.gz"
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(gzip.compress(path.read_bytes(), 6))
+    return plain, packed, gzipped
+
+
+def last_kilobyte(bench: Bench) -> None:
+    length = bench.scaled(10**9)
+    start = max(0, length - 1000)
+    text = texts.write(bench.work / "text", texts.real_text(bench), length)
+    book, packed, found = bench.train("big"), bench.work / "text.hcz", bench.work / "found"
+    run([bench.hcz, "-c", "-D", book, text])
+    decode: Command = [bench.hcz, "-d", "-D", book, packed]
+    part, whole = race(
+        5,
+        lambda: run([*decode, "--range", f"{start}:"], found),
+        lambda: run([*decode, "--stdout"]),
+    )
+    with text.open("rb") as file:
+        file.seek(start)
+        if file.read() != found.read_bytes():
+            sys.exit("--range gave the wrong bytes")
+    print_heading(
+        "Reading the last 1,000 bytes with `--range`, and decoding all to /dev/null.",
+        *("original", "range (ms)", "all (ms)", "range over all"),
+    )
+    print_row(megabytes(text), f"{part * 1e3:.1f}", f"{whole * 1e3:.0f}", f"{part / whole:.2%}")
