@@ -164,3 +164,12 @@ fn a_failed_last_write_is_an_error() {
     let outcome = train(&["a b"]).compress_stream(&b"a b"[..], &mut [0; 2][..]);
     assert!(matches!(outcome, Err(Error::Io(_))));
 }
+
+#[test]
+fn a_native_file_is_told_from_other_junk() {
+    let mut native = Vec::new();
+    hcz::Compressor::self_contained(hcz::Tokens::Phrases).compress(b"owl", &mut native);
+    let mut decoder = Decoder::new(Trickle(&native, 1), &train(&["owl"]));
+    let error = Error::from(decoder.read(&mut [0]).unwrap_err());
+    assert!(matches!(error, Error::NeedsNativeCodebook));
+}

@@ -138,7 +138,7 @@ impl<R: Read> Decoder<R> {
                 self.offset + 1,
                 quote(&rest[..1])
             ))),
-            [0xc8, 0x5a, ..] => Err(Error::NeedsNativeCodebook),
+            _ if crate::is_compressed(rest) => Err(Error::NeedsNativeCodebook),
             [0xff, 0xfe, b'0' | b'1', 0, ..] | [0xfe, 0xff, 0, b'0' | b'1', ..] => Err(
                 Error::rewritten("it was saved as UTF-16; convert it back to ASCII"),
             ),
