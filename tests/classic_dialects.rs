@@ -118,12 +118,15 @@ fn other_rewrites_are_refused_with_their_cause() {
         let marked = format!("\u{feff}{clean}");
         marked.encode_utf16().flat_map(bytes).collect()
     };
-    let cases: [(Vec<u8>, &str); 7] = [
+    let cases: [(Vec<u8>, &str); 10] = [
         (utf16(u16::to_le_bytes), "UTF-16"),
         (utf16(u16::to_be_bytes), "UTF-16"),
         (clean.replace('\n', "\r").into(), "CR alone"),
         (clean.replace("\r\n", "\n").into(), "line 2 has an empty"),
         (clean.replace("\t \n", "\n").into(), "line 3 has a code and"),
+        ("0\towl\n1\t\n".into(), "the last row has no token"),
+        ("0\t\r\n\r\n1\towl\n".into(), "line 2 ends in CRLF"),
+        (format!("{clean}  \n").into(), "line 4 starts with a space"),
         ("0\towl\n1\tlark".into(), "`lark` may be cut short"),
         ("0\towl\n1\t\r\n\n".into(), "line 2 ends in CRLF"),
     ];
@@ -166,7 +169,7 @@ fn other_files_are_not_codebooks() {
 
 #[test]
 fn a_cut_inside_a_row_is_noticed() {
-    for file in ["0\ta\n10", "0\ta\n10\t", "0\ta\n10\tb", "0\ta\n1\t\n"] {
+    for file in ["0\ta\n10", "0\ta\n10\t", "0\ta\n10\tb", "0\ta\n10\t\n"] {
         assert!(matches!(refusal(file), Error::CutShort), "{file:?}");
     }
 }

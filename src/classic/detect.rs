@@ -127,9 +127,11 @@ impl Layout<'_> {
                 let by_blank_line = [dialect, rival].map(|d| d.sign == Sign::ClosingBlankLine);
                 (by_blank_line.contains(&true) && self.whitespace_suits_only(rival, dialect))
                     .then_some(if self.closing_blank_line {
-                        "it has the closing blank line of the first and the escapes of the second"
+                        "it has the escapes of the second; if an editor added its closing blank \
+                         line, remove that"
                     } else {
-                        "it has the escapes of the second, but not its closing blank line"
+                        "it has the escapes of the second; if an editor removed a closing blank \
+                         line, put that back"
                     })
             };
             if let Some(reason) = reason {

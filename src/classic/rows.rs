@@ -81,7 +81,7 @@ impl<'a> Layout<'a> {
             if self.rows.len() == Codebook::MAX_TOKENS {
                 return Err(Codebook::too_many_tokens());
             }
-            let code = self.read_code(at)?;
+            let code = self.read_code(at, crlf)?;
             let (token, next) = self.read_token(code.clone(), crlf)?;
             self.rows.push(Row {
                 code: Span::new(code),
@@ -96,17 +96,19 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
-    fn read_code(&self, start: usize) -> Result<Range<usize>> {
+    fn read_code(&self, start: usize, crlf: bool) -> Result<Range<usize>> {
         let end = start + count_bits(&self.file[start..]);
         let line = || line_of(self.file, start);
         match self.file[end..] {
             [] => Err(Error::CutShort),
             [b'\t', ..] if end > start => Ok(start..end),
-            [b'\r', b'\n', ..] if end == start && !self.file[..end].ends_with(b"\r\n") => {
-                Err(mixed_line_ends(line()))
-            }
+            [b'\r', b'\n', ..] if end == start && !crlf => Err(mixed_line_ends(line())),
             [b'\r' | b'\n', ..] if end > start => Err(Error::rewritten(format!(
                 "line {} has a code and no token, as when trailing whitespace is trimmed",
+                line()
+            ))),
+            [b' ', ..] if end == start => Err(Error::rewritten(format!(
+                "line {} starts with a space",
                 line()
             ))),
             _ => Err(Error::damaged(format!(
@@ -121,6 +123,12 @@ impl<'a> Layout<'a> {
         let start = code.end + 1;
         let line = || line_of(self.file, start);
         let (token, row_len) = match self.file[start..] {
+            [b'\n'] if self.is_last_code(&code) => {
+                return Err(Error::rewritten(
+                    "the last row has no token; it may be cut short, or have lost a CR or, \
+                     as a closing blank line, an LF",
+                ));
+            }
             [] | [b'\n'] => return Err(Error::CutShort),
             [b'\n', b'\n', ..] => (0..1, 2),
             [b'\n', b'\r', b'\n', ..] | [b'\r', b'\n', b'\n', ..] => {
@@ -143,11 +151,16 @@ impl<'a> Layout<'a> {
         Ok((start + token.start..start + token.end, start + row_len))
     }
 
-    /// When the codes leave no room for another row, an editor is as likely a cause as a cut.
-    fn unended_row(&self, code: Range<usize>) -> Error {
+    /// Whether the codes leave no room for a row after this one. If it is not whole, an editor is
+    /// then as likely a cause as a cut.
+    fn is_last_code(&self, code: &Range<usize>) -> bool {
         let lengths = self.rows.iter().map(|row| row.code.len as i32);
         let lengths = lengths.chain([code.len() as i32]);
-        if lengths.map(|length| 0.5f64.powi(length)).sum::<f64>() < 1.0 {
+        lengths.map(|length| 0.5f64.powi(length)).sum::<f64>() >= 1.0
+    }
+
+    fn unended_row(&self, code: Range<usize>) -> Error {
+        if !self.is_last_code(&code) {
             return Error::CutShort;
         }
         Error::rewritten(format!(
