@@ -4,10 +4,11 @@ mod lines;
 mod outlet;
 mod pattern;
 mod print;
+mod queue;
 mod select;
 
 use std::io::{BufReader, IsTerminal};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 use std::{env, io, thread};
 
 use anyhow::Result;
@@ -20,11 +21,12 @@ use super::problem::Problem;
 use super::report::Reporter;
 use super::source::{HeadBuffer, Source};
 use super::unpack::{Decoding, Unpacker};
-use super::walk::{Input, Walk};
+use super::walk::Walk;
 use lines::{LINE_LIMIT, LineCutter, PIECE};
 use outlet::{FileOutput, Outlet};
 use pattern::Pattern;
 use print::{Printer, Style};
+use queue::Queue;
 use select::Selector;
 
 /// Why the search of one file ended early.
@@ -61,10 +63,7 @@ pub fn run(
         pattern,
         style,
         finder: Finder::new(named),
-        inputs: Mutex::new(Inputs {
-            walk: Walk::new(plan),
-            taken: 0,
-        }),
+        inputs: Queue::new(Walk::new(plan)),
         outlet: Outlet::new(Stream::stdout()?, style, report),
         report,
     };
@@ -77,11 +76,7 @@ pub fn run(
         hunt.search_files();
     });
     let has_selected = hunt.outlet.finish();
-    let inputs = hunt
-        .inputs
-        .into_inner()
-        .unwrap_or_else(PoisonError::into_inner);
-    if let Some(warning) = inputs.walk.passed_over().filter(|_| !report.should_stop()) {
+    if let Some(warning) = hunt.inputs.passed_over().filter(|_| !report.should_stop()) {
         report.warn(&warning);
     }
     Ok(has_selected)
@@ -92,36 +87,24 @@ fn allows_colour() -> bool {
         && env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-struct Inputs<'a> {
-    walk: Walk<'a>,
-    taken: u64,
-}
-
 /// What the threads of one search share.
 struct Hunt<'a> {
     search: &'a Search,
     pattern: Pattern,
     style: Style,
     finder: Arc<Finder>,
-    inputs: Mutex<Inputs<'a>>,
+    inputs: Queue<'a>,
     outlet: Outlet<'a>,
     report: &'a Reporter,
 }
 
 impl Hunt<'_> {
-    fn next_input(&self) -> Option<(u64, Result<Input>)> {
-        let mut inputs = self.inputs.lock().ok()?;
-        let input = inputs.walk.next()?;
-        inputs.taken += 1;
-        Some((inputs.taken - 1, input))
-    }
-
     fn search_files(&self) {
         let _guard = self.outlet.close_on_panic();
         let mut unpacker = Unpacker::new(&self.finder, 1);
         let mut buffer = HeadBuffer::default();
         let pattern = self.pattern.clone();
-        while let Some((ticket, input)) = self.next_input() {
+        while let Some((ticket, input)) = self.inputs.next() {
             let mut output = self.outlet.open(ticket);
             let searched = input.and_then(|input| {
                 let mut source = Source::open(&input, &mut buffer, self.report)?;
