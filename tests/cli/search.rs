@@ -286,6 +286,31 @@ fn one_file_or_a_pipe_is_not_named_and_classic_files_work() {
 }
 
 #[test]
+fn a_lone_file_shared_among_threads_gives_the_same() {
+    let twins = Twins::new("C");
+    twins
+        .scratch
+        .write("a.hcz", twins.pack(&long_text(3 * BLOCK + 50)));
+    for options in [
+        "-g 7.cm -n -C 1",
+        "-g reading --count",
+        "-g level --files-with-matches",
+    ] {
+        let alone = twins
+            .scratch
+            .run(&format!("{options} -T 3 a.hcz"))
+            .quiet()
+            .stdout;
+        let packed = twins.scratch.read("a.hcz");
+        let piped = twins.scratch.pipe(&packed, options).quiet().text();
+        assert!(
+            alone == piped.replace("(standard input)", "a.hcz").as_bytes(),
+            "{options}"
+        );
+    }
+}
+
+#[test]
 fn a_damaged_file_gives_the_whole_lines_of_its_intact_blocks() {
     let twins = Twins::new("C");
     let text = long_text(3 * BLOCK);
@@ -299,22 +324,21 @@ fn a_damaged_file_gives_the_whole_lines_of_its_intact_blocks() {
         .filter(|line| line.ends_with(b"\n"))
         .collect();
     let after: Vec<_> = lines(2 * BLOCK..3 * BLOCK).skip(1).collect();
-    let found = twins
-        .scratch
-        .run("-g . bad.hcz")
-        .exits(2)
-        .says("bad.hcz: damaged")
-        .stdout;
-    assert!(found.trim_ascii_end() == [before.concat(), after.concat()].concat().trim_ascii_end());
-
-    let numbered = twins.scratch.run("-g . -n bad.hcz").exits(2).text();
-    assert_eq!(
-        numbered
-            .lines()
-            .filter(|line| line.starts_with("?:"))
-            .count(),
-        after.len()
-    );
+    let intact = [before.concat(), after.concat()].concat();
+    let lone_file = |options| twins.scratch.run(&format!("-T 3 {options} bad.hcz"));
+    let piped = |options| twins.scratch.pipe(&packed, options);
+    for search in [&lone_file as &dyn Fn(_) -> Outcome, &piped] {
+        let found = search("-g .").exits(2).says("damaged").stdout;
+        assert!(found.trim_ascii_end() == intact.trim_ascii_end());
+        let numbered = search("-g . -n").exits(2).text();
+        assert_eq!(
+            numbered
+                .lines()
+                .filter(|line| line.starts_with("?:"))
+                .count(),
+            after.len()
+        );
+    }
 }
 
 #[test]

@@ -33,17 +33,33 @@ impl LineCutter {
             let ahead = text
                 .fill_buf()
                 .map_err(|error| Fault::Unreadable(error.into()))?;
-            let length = ahead.len().min(PIECE);
-            if length == 0 && self.unfinished.is_empty() {
-                break;
-            }
+            let length = ahead.len();
             if length == 0 {
-                return self.end_line(selector);
+                return self.finish(selector);
             }
-            self.feed(&ahead[..length], selector)?;
+            self.feed(ahead, selector)?;
             text.consume(length);
         }
         Ok(())
+    }
+
+    /// Gives `selector` the lines that `text` completes.
+    pub(super) fn feed(&mut self, text: &[u8], selector: &mut Selector) -> Result<(), Fault> {
+        for piece in text.chunks(PIECE) {
+            if selector.has_seen_enough() {
+                break;
+            }
+            self.feed_piece(piece, selector)?;
+        }
+        Ok(())
+    }
+
+    /// Gives `selector` a last line that has no line feed.
+    pub(super) fn finish(&mut self, selector: &mut Selector) -> Result<(), Fault> {
+        if self.unfinished.is_empty() {
+            return Ok(());
+        }
+        self.end_line(selector)
     }
 
     /// Forgets the line that runs into a gap in the text, and the one that runs out of it.
@@ -52,7 +68,7 @@ impl LineCutter {
         self.is_mid_lost_line = true;
     }
 
-    fn feed(&mut self, piece: &[u8], selector: &mut Selector) -> Result<(), Fault> {
+    fn feed_piece(&mut self, piece: &[u8], selector: &mut Selector) -> Result<(), Fault> {
         if memchr(0, piece).is_none() {
             return self.cut(piece, selector);
         }

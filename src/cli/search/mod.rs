@@ -1,6 +1,7 @@
 //! `-g`: searches inside `.hcz` files, and prints what grep would print for the originals.
 
 mod lines;
+mod native;
 mod outlet;
 mod pattern;
 mod print;
@@ -8,6 +9,7 @@ mod queue;
 mod select;
 
 use std::io::{BufReader, IsTerminal};
+use std::path::Path;
 use std::sync::Arc;
 use std::{env, io, thread};
 
@@ -21,13 +23,16 @@ use super::problem::Problem;
 use super::report::Reporter;
 use super::source::{HeadBuffer, Source};
 use super::unpack::{Decoding, Unpacker};
-use super::walk::Walk;
+use super::walk::{Origin, Walk};
 use lines::{LINE_LIMIT, LineCutter, PIECE};
 use outlet::{FileOutput, Outlet};
 use pattern::Pattern;
 use print::{Printer, Style};
 use queue::Queue;
 use select::Selector;
+
+/// A shorter `.hcz` is unlikely to have several blocks.
+const WORTH_SHARING: u64 = 64 << 10;
 
 /// Why the search of one file ended early.
 enum Fault {
@@ -36,6 +41,22 @@ enum Fault {
     LongContext,
     /// Nothing more can be printed, and the outlet has said why.
     OutletClosed,
+}
+
+impl Fault {
+    fn explain(self, path: &Path) -> Option<Problem> {
+        let limit = LINE_LIMIT >> 20;
+        Some(match self {
+            Self::Unreadable(error) => Problem::of_file(path, error),
+            Self::LongLine => Problem::at(path, format!("has a line longer than {limit} MiB"))
+                .hint("pipe hcz -d --stdout into grep instead"),
+            Self::LongContext => {
+                Problem::at(path, format!("the lines before a match pass {limit} MiB"))
+                    .hint("ask for fewer with -B")
+            }
+            Self::OutletClosed => return None,
+        })
+    }
 }
 
 /// Returns whether any line was selected. An error that was reported makes the exit status 2.
@@ -59,6 +80,8 @@ pub fn run(
         has_colour: on_terminal && allows_colour(),
     };
     let hunt = Hunt {
+        plan,
+        has_many_files,
         search,
         pattern,
         style,
@@ -89,6 +112,8 @@ fn allows_colour() -> bool {
 
 /// What the threads of one search share.
 struct Hunt<'a> {
+    plan: &'a Plan,
+    has_many_files: bool,
     search: &'a Search,
     pattern: Pattern,
     style: Style,
@@ -116,6 +141,14 @@ impl Hunt<'_> {
         }
     }
 
+    /// Whether `source` is the only input, a file that can seek, and long enough to share.
+    fn deserves_all_threads(&self, source: &Source) -> bool {
+        !self.has_many_files
+            && source.input.origin == Origin::Named
+            && source.metadata.is_file()
+            && source.metadata.len() > WORTH_SHARING
+    }
+
     fn search_file(
         &self,
         source: &mut Source,
@@ -128,9 +161,13 @@ impl Hunt<'_> {
         let printer = Printer::new(output, path, self.style);
         let mut selector = Selector::new(self.search, pattern, printer);
         let searched = match decoding {
+            Decoding::Native(decompressor) if self.deserves_all_threads(source) => {
+                let decompressor = decompressor.with_threads(self.plan.threads());
+                native::search_with_threads(source, decompressor, &mut selector)
+            }
             Decoding::Native(decompressor) => {
                 let mut decoder = Decoder::new(source, *decompressor);
-                let searched = search_around_damage(&mut decoder, &mut selector);
+                let searched = native::search(&mut decoder, LineCutter::default(), &mut selector);
                 unpacker.reuse(decoder.into_parts().1);
                 searched
             }
@@ -140,39 +177,10 @@ impl Hunt<'_> {
                 LineCutter::default().read(&mut text, &mut selector)
             }
         };
-        let limit = LINE_LIMIT >> 20;
-        match searched.and(selector.finish()) {
-            Ok(()) | Err(Fault::OutletClosed) => Ok(()),
-            Err(Fault::Unreadable(error)) => Err(Problem::of_file(path, error)),
-            Err(Fault::LongLine) => Err(Problem::at(
-                path,
-                format!("has a line longer than {limit} MiB"),
-            )
-            .hint("pipe hcz -d --stdout into grep instead")),
-            Err(Fault::LongContext) => Err(Problem::at(
-                path,
-                format!("the lines before a match pass {limit} MiB"),
-            )
-            .hint("ask for fewer with -B")),
-        }
-    }
-}
-
-/// Searches every intact block, and returns the first fault.
-fn search_around_damage(
-    decoder: &mut Decoder<&mut Source>,
-    selector: &mut Selector,
-) -> Result<(), Fault> {
-    let mut cutter = LineCutter::default();
-    let mut outcome = Ok(());
-    loop {
-        let searched = cutter.read(decoder, selector);
-        let can_go_on = matches!(searched, Err(Fault::Unreadable(_))) && decoder.skip_damage();
-        outcome = outcome.and(searched);
-        if !can_go_on {
-            return outcome;
-        }
-        cutter.skip_gap();
-        selector.skip_gap();
+        let outcome = searched.and(selector.finish());
+        outcome
+            .err()
+            .and_then(|fault| fault.explain(path))
+            .map_or(Ok(()), Err)
     }
 }
