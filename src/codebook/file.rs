@@ -5,7 +5,7 @@ use twox_hash::XxHash3_64;
 use super::copies::{self, COPY_GROUPS, COPY_SYMBOLS, DISTANCE_GROUPS, MAX_DISTANCE_TABLES};
 use super::model::Model;
 use super::{Codebook, CodebookId};
-use crate::huffman::{Group, is_complete};
+use crate::huffman::{Group, MAX_TABLES, is_complete};
 use crate::{Error, Result, Tokens};
 
 pub(super) const SIGNATURE: &[u8; 8] = b"\x89HCZBOOK";
@@ -14,7 +14,6 @@ const KINDS: [Tokens; 4] = [Tokens::Phrases, Tokens::Words, Tokens::Lines, Token
 const FILE_LENGTH_AT: usize = SIGNATURE.len() + 1;
 const CHECKSUM_BYTES: usize = 8;
 
-pub(crate) const MAX_TABLES: usize = 64;
 pub(crate) const MAX_TOKEN_GROUPS: usize = 4096;
 /// With a 16-bit code, a symbol takes at most 26 bits.
 pub(crate) const MAX_INDEX_BITS: u8 = 10;

@@ -15,12 +15,12 @@ use std::fmt;
 use std::io::Read;
 use std::sync::Arc;
 
-pub(crate) use decoding::{Action, Decoding};
+pub(crate) use decoding::Action;
 pub(crate) use encoding::Encoding;
-pub(crate) use file::{Draft, MAX_INDEX_BITS, MAX_TABLES, MAX_TOKEN_LENGTH};
+pub(crate) use file::{Draft, MAX_INDEX_BITS, MAX_TOKEN_LENGTH};
 pub use id::CodebookId;
 pub(crate) use model::Model;
-pub(crate) use phrase_index::{MAX_PHRASE, PhraseIndex, zeroed};
+pub(crate) use phrase_index::{MAX_PHRASE, MAX_PHRASES, PhraseIndex, PrefixHash};
 
 use crate::{Result, Tokens};
 

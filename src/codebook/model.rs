@@ -37,7 +37,7 @@ pub(crate) struct Model {
 pub(super) struct Derived {
     decoding: OnceLock<Decoding>,
     encoding: OnceLock<Encoding>,
-    phrase_index: OnceLock<PhraseIndex>,
+    phrase_index: OnceLock<Box<PhraseIndex>>,
     word_index: OnceLock<WordIndex>,
 }
 

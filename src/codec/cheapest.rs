@@ -1,11 +1,10 @@
 //! The thorough parser: the cheapest path through all tokens and many copies.
 
-use super::parse::Distance;
 use super::recent::{BlockTable, Recent};
 use super::{Parse, Text, scratch};
 use crate::codebook::copies::{MIN_COPY, fit_length};
 use crate::codebook::window::WINDOW;
-use crate::codebook::{Encoding, Model, PhraseIndex};
+use crate::codebook::{Encoding, MAX_PHRASE, Model, PhraseIndex};
 
 /// Paths are settled after this many bytes, which keeps their nodes in the cache.
 const STRETCH: usize = 8192;
@@ -15,6 +14,8 @@ const TABLE_BITS: u32 = 17;
 const KEY_BYTES: u32 = 5;
 /// How many earlier places are tried for each copy.
 const DEPTH: usize = 12;
+/// Few symbols take fewer bits than this.
+const CHEAP_SYMBOL_BITS: u32 = 6;
 
 /// The cheapest known way to reach a position.
 #[derive(Clone, Copy, Default)]
@@ -55,7 +56,8 @@ impl CheapestPath {
             let (end, sure_copy) = search.explore(parse);
             search.settle(end, &mut self.path, parse);
             if let Some((distance, length)) = sure_copy {
-                search.start += parse.push_copy(model, search.start, distance, length);
+                let target = search.start..search.start + length;
+search.start = parse.distances.spell_copy(model, target, distance, |_, symbol| parse.symbols.push(symbol));
             }
         }
     }
@@ -90,7 +92,7 @@ struct Origin {
 impl Search<'_> {
     /// Gives the offset that the paths were followed to, and a long copy that starts there.
     fn explore(&mut self, parse: &Parse) -> (usize, Option<(usize, usize)>) {
-        let end = STRETCH.min(self.text.len() - self.start);
+let end = STRETCH.min(self.text.len() - self.start);
         let mut origin = Origin {
             offset: 0,
             position: self.start,
@@ -99,7 +101,7 @@ impl Search<'_> {
                 .symbols
                 .last()
                 .map_or(0, |&symbol| self.model.next_tables[symbol as usize]),
-            distance: parse.last_distance() as u32,
+            distance: parse.distances.latest() as u32,
         };
         loop {
             self.try_tokens(origin);
@@ -108,7 +110,7 @@ impl Search<'_> {
             {
                 return (origin.offset, Some(sure_copy));
             }
-            let offset = origin.offset + 1;
+            let offset = self.next_origin(origin.offset + 1, end);
             if offset == end {
                 return (end, None);
             }
@@ -121,6 +123,15 @@ impl Search<'_> {
                 distance: node.distance,
             };
         }
+    }
+
+    /// Passes over the places in a word that are not a symbol cheaper than its end already is.
+    #[inline(always)]
+    fn next_origin(&self, from: usize, end: usize) -> usize {
+        let to_edge = (self.text.edges(self.start + from) | 1 << MAX_PHRASE).trailing_zeros();
+        let edge = end.min(from + to_edge as usize);
+        let is_promising = |&offset: &usize| self.costs[offset].saturating_add(CHEAP_SYMBOL_BITS) < self.costs[edge];
+        (from..edge).find(is_promising).unwrap_or(edge)
     }
 
     #[inline(always)]
@@ -171,9 +182,6 @@ impl Search<'_> {
             origin.distance,
             0,
         );
-        if text.edges(position) & 1 == 0 {
-            return None;
-        }
         longest = longest.max(MIN_COPY);
         self.chain_through(position);
         let mut earlier = position;
@@ -246,10 +254,7 @@ impl Search<'_> {
         for step in path.drain(..).rev() {
             parse.symbols.push(step.symbol);
             if step.symbol >= self.model.first_new_copy() {
-                parse.distances.push(Distance {
-                    position: self.start as u32,
-                    back: step.distance,
-                });
+                parse.distances.push(self.start, step.distance as usize);
             }
             self.start += self.model.length(step.symbol);
         }

@@ -31,7 +31,7 @@ fn write_in_order(model: &Model, parse: &Parse, buffer: &mut [u8]) -> usize {
         let bits = encoding.symbol_in_turn(&mut table, symbol);
         writer.write(bits.value, bits.count);
         if symbol >= model.first_new_copy()
-            && let Some(&distance) = distances.next()
+            && let Some(distance) = distances.next()
         {
             write_distance(model, distance, &mut writer);
         }
@@ -47,26 +47,31 @@ fn write_lanes<const LANES: usize>(
     buffer: &mut [u8],
 ) -> usize {
     let mut writer = BitWriter::new(buffer);
-    let mut header = LaneHeader {
-        symbol_count: parse.symbols.len(),
-        starts: [0; LANES],
-    };
-    (0..LANES).for_each(|_| writer.write(0, field_bits(block_length)));
-    for lane in 0..LANES {
-        header.starts[lane] = writer.position();
-        write_lane(model, &parse.symbols[header.symbols(lane)], &mut writer);
+    let mut header = LaneHeader { symbol_count: parse.symbols.len(), ends: [0; LANES] };
+    for _ in 0..LaneHeader::<LANES>::FIELDS {
+        writer.write(0, field_bits(block_length) as u32);
     }
-    parse
+    for lane in 0..LANES {
+        for round in header.rounds() {
+            let share = round.len() / LANES;
+            write_run(model, &parse.symbols[round][lane * share..][..share], &mut writer);
+        }
+        if lane == LANES - 1 {
+            write_run(model, &parse.symbols[header.left_over()], &mut writer);
+        }
+        header.ends[lane] = writer.position();
+    }
+parse
         .distances
         .iter()
-        .for_each(|&distance| write_distance(model, distance, &mut writer));
+        .for_each(|distance| write_distance(model, distance, &mut writer));
     let length = writer.position().div_ceil(8);
     header.write(buffer, block_length);
     length
 }
 
 #[inline(always)]
-fn write_lane(model: &Model, symbols: &[u32], writer: &mut BitWriter) {
+fn write_run(model: &Model, symbols: &[u32], writer: &mut BitWriter) {
     let encoding = model.encoding();
     let mut table = 0;
     let (pairs, odd) = symbols.as_chunks();

@@ -1,124 +1,175 @@
 //! The fast parser: at each step the longest token, or the one copy that a hash table suggests.
+//!
+//! Each step waits for the one before it, so steps are chosen from small filters alone. Naming and
+//! checking their tokens takes slow memory, and is done for a batch at once, where waits overlap.
 
-use super::recent::Recent;
+use std::hint::{cold_path, select_unpredictable};
+
+use super::recent::{BlockTable, Recent};
 use super::{Parse, Text};
-use crate::codebook::Model;
-use crate::codebook::copies::fit_length;
-use crate::codebook::window::{WINDOW, common_prefix};
+use crate::codebook::window::{WINDOW, common_prefix, padded_window};
+use crate::codebook::{Encoding, MAX_PHRASE, Model, PhraseIndex, PrefixHash};
 
 const TABLE_BITS: u32 = 14;
 /// Copies are looked up by this many bytes. Shorter ones seldom beat tokens.
 const KEY_BYTES: u32 = 5;
 /// A copy gives up at most this many bytes to end on a word edge, where the best tokens start.
 const MAX_TRIM: usize = 4;
+/// About how many more bits a token takes than a copy's symbol, with a little for the steps that a
+/// copy may swallow.
+const TOKEN_OVER_COPY_BITS: usize = 6;
+const BATCH: usize = 256;
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
+struct Step {
+    start: u32,
+    /// Zero for a copy.
+    token_length: u32,
+    /// A copy's symbol. For a token, its slot in the index until it is named.
+    symbol: u32,
+    /// Where the named token's bytes are, unless it is too long or too short.
+    place: u32,
+}
+
 pub(super) struct Greedy {
     recent: Recent,
+    /// A batch, and room for the further symbols of a long copy that ends it.
+    steps: Box<[Step; 2 * BATCH]>,
+}
+
+impl Default for Greedy {
+    fn default() -> Self {
+        Self { recent: Recent::default(), steps: Box::new([Step::default(); 2 * BATCH]) }
+    }
 }
 
 impl Greedy {
     pub(super) fn parse(&mut self, model: &Model, text: &Text, parse: &mut Parse) {
-        let index = model.phrase_index();
         let mut recent = self.recent.for_block(text.len(), TABLE_BITS);
+        let mut batch = Batch { model, index: model.phrase_index(), encoding: model.encoding(), text, parse, steps: &mut self.steps };
         let mut position = 0;
         while position < text.len() {
-            let window = text.window(position);
-            let earlier = recent.replace(text.word(position) << (64 - 8 * KEY_BYTES), position);
-            let matched = common_prefix(text.window(earlier), window);
-            let (token, token_length) = index.longest(
-                model,
-                window,
-                text.edges(position),
-                text.lengths_that_fit(position),
-            );
-            if matched > token_length + 1 && position > 0 {
-                let length = trimmed(
-                    text,
-                    position,
-                    if matched < WINDOW {
-                        matched.min(text.len() - position)
-                    } else {
-                        text.match_length(earlier, position, WINDOW)
-                    },
-                );
-                if length > token_length
-                    && is_worth_copying(
-                        model,
-                        parse,
-                        position,
-                        position - earlier,
-                        length,
-                        token,
-                        token_length,
-                    )
-                {
-                    position = take_copy(model, text, parse, position, position - earlier, length);
-                    continue;
-                }
-            }
-            parse.symbols.push(token);
-            position += token_length;
+            let count;
+            (position, count) = batch.choose(&mut recent, position);
+            batch.name(count);
         }
     }
 }
 
-#[inline(always)]
-fn is_worth_copying(
-    model: &Model,
-    parse: &Parse,
-    position: usize,
-    distance: usize,
-    length: usize,
-    token: u32,
-    token_length: usize,
-) -> bool {
-    let encoding = model.encoding();
-    let table = parse
-        .symbols
-        .last()
-        .map_or(0, |&last| encoding.next_table(last));
-    let copy_cost = encoding
-        .symbol(table, model.first_new_copy() + fit_length(length).1)
-        .count
-        + encoding
-            .distance(model.distance_table(position), distance)
-            .count;
-    (length - token_length) * usize::from(model.byte_cost)
-        + 16 * encoding.symbol(table, token).count as usize
-        > 16 * copy_cost as usize
+struct Batch<'a> {
+    model: &'a Model,
+    index: &'a PhraseIndex,
+    encoding: &'a Encoding,
+    text: &'a Text,
+    parse: &'a mut Parse,
+    steps: &'a mut [Step; 2 * BATCH],
+}
+
+impl Batch<'_> {
+    /// Gives the position after the steps, and their number.
+    #[inline(never)]
+    fn choose(&mut self, recent: &mut BlockTable, mut position: usize) -> (usize, usize) {
+        let (text, index, end) = (self.text, self.index, self.text.len());
+        let mut count = 0;
+        while position < end && count < BATCH {
+            let window = text.window(position);
+            let earlier = recent.replace(text.word(position) << (64 - 8 * KEY_BYTES), position);
+            let matched = common_prefix(text.window(earlier), window);
+            let likely = |length| Some(PrefixHash::new(window, length)).filter(|&hash| index.may_hold(hash));
+            let (hash, token_length) = index.longest(window, text.edges(position), u32::MAX, likely);
+            if matched > token_length + 1 && position > 0 {
+                let distance = position - earlier;
+                let length = if matched < WINDOW { matched.min(end - position) } else { text.match_length(earlier, position, WINDOW) };
+                let length = trimmed(text, position, length);
+                if length > token_length && self.is_worth_copying(position, distance, length - token_length) {
+                    (position, count) = self.take_copy(count, position..position + length, distance);
+                    continue;
+                }
+            }
+            self.steps[count] = Step { start: position as u32, token_length: token_length as u32, symbol: hash.slot(), place: 0 };
+            count += 1;
+            position += token_length;
+        }
+        // The zeros after the text can pass for the end of a token.
+        if position > text.len() {
+            self.steps[count - 1].token_length -= (position - text.len()) as u32;
+        }
+        (position, count)
+    }
+
+    /// Whether the bytes that a copy covers beyond the token pay for its distance.
+    #[inline(always)]
+    fn is_worth_copying(&self, position: usize, distance: usize, further: usize) -> bool {
+        let distance_bits = self.encoding.distance(self.model.distance_table(position), distance).count as usize;
+        further * usize::from(self.model.byte_cost) + 16 * TOKEN_OVER_COPY_BITS > 16 * distance_bits
+    }
+
+    /// Lets the copy swallow the steps before it that it also covers. Gives what `choose` does.
+    #[inline(always)]
+    fn take_copy(&mut self, mut count: usize, target: std::ops::Range<usize>, distance: usize) -> (usize, usize) {
+        let mut start = target.start;
+        while let Some(last) = self.steps[..count].last()
+            && let Some(source) = (last.start as usize).checked_sub(distance)
+            && common_prefix(self.text.window(source), self.text.window(last.start as usize)) >= start - last.start as usize
+        {
+            if last.token_length == 0 && last.symbol >= self.model.first_new_copy() {
+                self.parse.distances.pop();
+            }
+            start = last.start as usize;
+            count -= 1;
+        }
+        let end = self.parse.distances.spell_copy(self.model, start..target.end, distance, |start, symbol| {
+            self.steps[count] = Step { start: start as u32, token_length: 0, symbol, place: 0 };
+            count += 1;
+        });
+        (end, count)
+    }
+
+    /// Adds the symbols of the first `count` steps to the parse.
+    #[inline(never)]
+    fn name(&mut self, count: usize) {
+        let (model, text, index, arena) = (self.model, self.text, self.index, self.model.arena());
+        let steps = &mut self.steps[..count];
+        for step in &mut *steps {
+            step.symbol = select_unpredictable(step.token_length == 0, step.symbol, index.guess(step.symbol));
+        }
+        for step in &mut *steps {
+            let span = model.span(step.symbol);
+            // The file starts with its signature, which then stands in for a token and fails to match.
+            step.place = select_unpredictable(span.end - span.start == step.token_length as usize, span.start as u32, 0);
+        }
+        for step in &*steps {
+            let (start, length) = (step.start as usize, step.token_length as usize);
+            let common = common_prefix(&padded_window(arena, step.place as usize), text.window(start));
+            if select_unpredictable(step.place == 0, 0, common) >= length {
+                self.parse.symbols.push(step.symbol);
+            } else {
+                cold_path();
+                spell_exactly(model, text, start..start + length, &mut self.parse.symbols);
+            }
+        }
+    }
 }
 
 #[inline(always)]
 fn trimmed(text: &Text, position: usize, length: usize) -> usize {
     let shortest = length.saturating_sub(MAX_TRIM);
     let edges = text.edges(position + shortest) & ((2 << (length - shortest)) - 1);
-    std::hint::select_unpredictable(edges == 0, length, shortest + (edges | 1).ilog2() as usize)
+    select_unpredictable(edges == 0, length, shortest + (edges | 1).ilog2() as usize)
 }
 
-/// Lets the copy swallow the symbols before it that it also covers. Gives the position after it.
-#[inline(always)]
-fn take_copy(
-    model: &Model,
-    text: &Text,
-    parse: &mut Parse,
-    position: usize,
-    distance: usize,
-    length: usize,
-) -> usize {
-    let mut start = position;
-    while let Some(&last) = parse.symbols.last() {
-        let covered = model.length(last);
-        if start < covered + distance
-            || common_prefix(
-                text.window(start - covered - distance),
-                text.window(start - covered),
-            ) < covered
-        {
-            break;
-        }
-        parse.pop(model);
-        start -= covered;
+/// For the few steps whose token is not in the first slot tried, or is no token after all.
+#[inline(never)]
+fn spell_exactly(model: &Model, text: &Text, mut rest: std::ops::Range<usize>, symbols: &mut Vec<u32>) {
+    let index = model.phrase_index();
+    if let Some(symbol) = index.find(model, text.window(rest.start), rest.len()) {
+        return symbols.push(symbol);
     }
-    start + parse.push_copy(model, start, distance, position - start + length)
+    while !rest.is_empty() {
+        let (window, allowed) = (text.window(rest.start), u32::MAX >> (MAX_PHRASE - rest.len()));
+        let found = |length| index.find(model, window, length);
+        let (symbol, length) = index.longest(window, 1 << rest.len() | text.edges(rest.start), allowed, found);
+        symbols.push(symbol);
+        rest.start += length;
+    }
 }

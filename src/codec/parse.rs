@@ -1,5 +1,7 @@
 //! A block as symbols, and the choice of a parser to find them.
 
+use std::ops::Range;
+
 use super::cheapest::CheapestPath;
 use super::greedy::Greedy;
 use super::text::Text;
@@ -10,8 +12,17 @@ use crate::{Effort, Tokens, tokenizer};
 #[derive(Default)]
 pub(crate) struct Parse {
     pub(crate) symbols: Vec<u32>,
-    /// One for each symbol that brings a new distance.
-    pub(crate) distances: Vec<Distance>,
+    pub(crate) distances: Distances,
+}
+
+impl Parse {
+    /// Makes room for the worst case, so that only a longer block allocates again.
+    fn reset(&mut self, block_length: usize) {
+        self.symbols.clear();
+        self.symbols.reserve(block_length);
+        self.distances.0.clear();
+        self.distances.0.reserve(block_length / MIN_COPY);
+    }
 }
 
 /// The copy that starts at `position` reaches `back` bytes back.
@@ -21,53 +32,53 @@ pub(crate) struct Distance {
     pub(crate) back: u32,
 }
 
-impl Parse {
-    #[inline(always)]
-    pub(super) fn last_distance(&self) -> usize {
-        self.distances
-            .last()
-            .map_or(FIRST_DISTANCE, |distance| distance.back as usize)
+/// One for each symbol that brings a distance.
+#[derive(Default)]
+pub(crate) struct Distances(Vec<Distance>);
+
+impl Distances {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Distance> {
+        self.0.iter().copied()
     }
 
-    /// Adds a copy of `length` bytes, or of one less if the symbols cannot say that. Gives the length.
+    /// What a repeat would use.
     #[inline(always)]
-    pub(super) fn push_copy(
-        &mut self,
-        model: &Model,
-        position: usize,
-        distance: usize,
-        length: usize,
-    ) -> usize {
-        let (mut covered, place) = fit_length(length);
-        if distance == self.last_distance() {
-            self.symbols.push(model.first_repeat() + place);
-        } else {
-            self.symbols.push(model.first_new_copy() + place);
-            self.distances.push(Distance {
-                position: position as u32,
-                back: distance as u32,
-            });
-        }
-        while length - covered >= MIN_COPY {
-            let (more, place) = fit_length(length - covered);
-            self.symbols.push(model.first_repeat() + place);
-            covered += more;
-        }
-        covered
+    pub(super) fn latest(&self) -> usize {
+        self.0.last().map_or(FIRST_DISTANCE, |distance| distance.back as usize)
     }
 
     #[inline(always)]
-    pub(super) fn pop(&mut self, model: &Model) {
-        if self.symbols.pop() >= Some(model.first_new_copy()) {
-            self.distances.pop();
+    pub(super) fn push(&mut self, position: usize, back: usize) {
+        self.0.push(Distance { position: position as u32, back: back as u32 });
+    }
+
+    #[inline(always)]
+    pub(super) fn pop(&mut self) {
+        self.0.pop();
+    }
+
+    /// Notes a copy's distance if it is new, and hands each of its symbols to `emit` with its start.
+    /// Gives where they end: at the end of `target`, or a byte before if the symbols cannot say that.
+    #[inline(always)]
+    pub(super) fn spell_copy(&mut self, model: &Model, target: Range<usize>, back: usize, mut emit: impl FnMut(usize, u32)) -> usize {
+        let (mut position, mut first_symbol) = (target.start, model.first_repeat());
+        if back != self.latest() {
+            self.push(position, back);
+            first_symbol = model.first_new_copy();
         }
+        while target.end - position >= MIN_COPY {
+            let (length, place) = fit_length(target.end - position);
+            emit(position, std::mem::replace(&mut first_symbol, model.first_repeat()) + place);
+            position += length;
+        }
+        position
     }
 }
 
 /// The state that parsers reuse from block to block. Each part is made when it is first needed.
 #[derive(Default)]
 pub(crate) struct Parser {
-    text: Option<Text>,
+    text: Option<Box<Text>>,
     greedy: Option<Greedy>,
     cheapest: Option<CheapestPath>,
     parse: Parse,
@@ -79,7 +90,7 @@ impl Parser {
         if model.kind == Tokens::Phrases {
             return Some(self.phrases(model, effort, block).0);
         }
-        self.clear();
+        self.parse.reset(block.len());
         let index = model.word_index();
         for token in tokenizer::split(model.kind, block) {
             if let Some(symbol) = index.find(model, token) {
@@ -100,8 +111,8 @@ impl Parser {
         effort: Effort,
         block: &[u8],
     ) -> (&Parse, &Text) {
-        self.clear();
-        let text = self.text.get_or_insert_default();
+        self.parse.reset(block.len());
+        let text = self.text.get_or_insert_with(Text::new);
         text.load(block);
         match effort {
             Effort::Fast => self
@@ -117,8 +128,4 @@ impl Parser {
         (&self.parse, text)
     }
 
-    fn clear(&mut self) {
-        self.parse.symbols.clear();
-        self.parse.distances.clear();
-    }
 }

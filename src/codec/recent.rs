@@ -1,6 +1,5 @@
 //! Remembers where in a block each string of a few bytes was last seen.
 
-use crate::codebook::zeroed;
 
 const MAX_BITS: u32 = 17;
 
@@ -14,7 +13,7 @@ pub(super) struct Recent {
 impl Default for Recent {
     fn default() -> Self {
         Self {
-            slots: zeroed(),
+            slots: bytemuck::zeroed_box(),
             next_base: 0,
         }
     }
@@ -25,7 +24,8 @@ impl Recent {
     #[inline(always)]
     pub(super) fn for_block(&mut self, length: usize, max_bits: u32) -> BlockTable<'_> {
         if self.next_base.checked_add(length as u32).is_none() {
-            *self = Self::default();
+            self.slots.fill(0);
+self.next_base = 0;
         }
         let base = self.next_base;
         self.next_base += length as u32;

@@ -1,31 +1,27 @@
 //! A block laid out for parsing.
 
+use bytemuck::Zeroable;
+
 use super::MAX_BLOCK;
 use crate::codebook::window::{WINDOW, Window, common_prefix};
-use crate::codebook::{MAX_PHRASE, zeroed};
+use crate::codebook::MAX_PHRASE;
 use crate::tokenizer::{EDGE_CHUNK, mark_edges};
 
 const PADDED: usize = MAX_BLOCK + 2 * EDGE_CHUNK;
 
 /// A copy of a block, with its word edges and with zeros after its end. The buffers have a fixed
 /// size, so reading a whole window needs no bounds check anywhere in the block.
+#[derive(Zeroable)]
 pub(crate) struct Text {
-    bytes: Box<[u8; PADDED]>,
-    edges: Box<[u8; PADDED / 8]>,
     length: usize,
-}
-
-impl Default for Text {
-    fn default() -> Self {
-        Self {
-            bytes: zeroed(),
-            edges: zeroed(),
-            length: 0,
-        }
-    }
+    bytes: [u8; PADDED],
+    /// Twice as long as it must be, so that a mask can stand in for the bounds check.
+    edges: [u8; 2 * PADDED / 8],
 }
 
 impl Text {
+ pub(crate) fn new() -> Box<Self> { bytemuck::zeroed_box() }
+
     pub(crate) fn load(&mut self, block: &[u8]) {
         self.length = block.len();
         self.bytes[..block.len()].copy_from_slice(block);

@@ -1,25 +1,18 @@
 //! Bit streams, most significant bit first.
 
-/// The 57 or more bits of `bytes` that start at bit `position`, at the top of a word.
+/// The zeros that must follow the bytes given to [`peek_bits`].
+pub(crate) const PEEK_PADDING: [u8; 8] = [0; 8];
+
+/// The 57 or more bits of `padded` that start at bit `position`, at the top of a word.
 /// Bits past the end read as zero, so callers check their position once, when they finish.
 #[inline(always)]
-pub(crate) fn peek_bits(bytes: &[u8], position: usize) -> u64 {
+pub(crate) fn peek_bits(padded: &[u8], position: usize) -> u64 {
     let start = position / 8;
-    let word = match bytes.get(start..start + 8).and_then(<[u8]>::first_chunk) {
-        Some(&word) => u64::from_be_bytes(word),
-        None => last_word(bytes, start),
+    let Some(&word) = padded.get(start..start + 8).and_then(<[u8]>::first_chunk) else {
+        std::hint::cold_path();
+        return 0;
     };
-    word << (position % 8)
-}
-
-#[cold]
-fn last_word(bytes: &[u8], start: usize) -> u64 {
-    let rest = bytes.get(start..).unwrap_or_default();
-    rest.iter()
-        .zip((0..8).rev())
-        .fold(0, |word, (&byte, place)| {
-            word | u64::from(byte) << (8 * place)
-        })
+    u64::from_be_bytes(word) << (position % 8)
 }
 
 /// Writes bits into a buffer. Bits that do not fit are dropped but still counted.

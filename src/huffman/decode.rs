@@ -1,6 +1,6 @@
 //! Table-driven decoding of codes that stand for ranges of values.
 
-use super::{MAX_CODE_LENGTH, canonical_codes};
+use super::canonical_codes;
 
 /// The values that share one code: `2^index_bits` of them from `first` on. A value is written as
 /// the group's code and then its index in the group.
@@ -29,113 +29,98 @@ impl Group {
 }
 
 /// Turns the top bits of a word into a value with one shift and one addition. The low 6 bits are
-/// the shift; the others are what to add, modulo 2^26. Zero sends the decoder to the long codes.
-#[derive(Clone, Copy)]
-struct Step(u32);
+/// the shift; the others are what to add, modulo 2^26.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Step(u32);
 
 impl Step {
-    const LONG_CODE: Self = Self(0);
     const VALUE_MASK: u32 = (1 << 26) - 1;
 
     fn new(group: Group, code: u32, length: u8) -> Self {
         let addend = group.first.wrapping_sub(code << group.index_bits);
         Self(addend << 6 | u32::from(64 - length - group.index_bits))
     }
+
+    #[inline(always)]
+    pub(crate) fn value(self, bits: u64) -> u32 {
+        ((bits >> (self.0 % 64)) as u32).wrapping_add(self.0 >> 6) & Self::VALUE_MASK
+    }
+
+    /// How many bits the value takes.
+    #[inline(always)]
+    pub(crate) fn bit_count(self) -> usize {
+        self.0.wrapping_neg() as usize % 64
+    }
 }
 
-/// The codes of one table that its direct look-up is too short for.
-struct LongCodes {
-    /// By length: the first 16-bit string past the codes that are no longer than that.
-    ends: [u32; MAX_CODE_LENGTH as usize + 1],
-    /// By length: what to add to a code to get its place in `DecodeTables::long_steps`.
-    places: [u32; MAX_CODE_LENGTH as usize + 1],
-}
+/// The most tables that are decoded together.
+pub(crate) const MAX_TABLES: usize = 64;
+const ROOT_BITS: u8 = 6;
 
-/// Several complete codes over the same groups. Codes of up to `BITS` bits take one look-up.
-pub(crate) struct DecodeTables<const BITS: u8> {
+/// Several complete codes over the same groups.
+///
+/// Every code takes two look-ups and no branch. Its first bits pick a root, which knows how long
+/// the codes under it get; so many bits then pick a step. Most codes get a single step, which keeps
+/// the tables small enough to stay in the cache.
+pub(crate) struct DecodeTables {
+    /// Work like steps, and give a place in `steps`.
+    roots: Box<[Step; MAX_TABLES << ROOT_BITS]>,
     steps: Vec<Step>,
-    long_codes: Vec<LongCodes>,
-    long_steps: Vec<Step>,
 }
 
-impl<const BITS: u8> DecodeTables<BITS> {
+impl DecodeTables {
     /// `lengths` holds one table after another, each with a length for every group.
     pub(crate) fn new(groups: &[Group], lengths: &[u8]) -> Self {
-        let table_count = lengths.len() / groups.len();
-        let mut tables = Self {
-            steps: Vec::with_capacity(table_count << BITS),
-            long_codes: Vec::with_capacity(table_count),
-            long_steps: Vec::with_capacity(lengths.len()),
-        };
-        lengths
-            .chunks(groups.len())
-            .for_each(|lengths| tables.push(groups, lengths));
-        tables
-    }
-
-    fn push(&mut self, groups: &[Group], lengths: &[u8]) {
-        let long = self.reserve_long_codes(lengths);
-        let start = self.steps.len();
-        self.steps.resize(start + (1 << BITS), Step::LONG_CODE);
-        for ((&group, &length), code) in groups.iter().zip(lengths).zip(canonical_codes(lengths)) {
-            let step = Step::new(group, code, length);
-            if length <= BITS {
-                let spare_bits = BITS - length;
-                self.steps[start + ((code as usize) << spare_bits)..][..1 << spare_bits].fill(step);
-            } else {
-                self.long_steps[code.wrapping_add(long.places[usize::from(length)]) as usize] =
-                    step;
+        let mut roots = Box::new([Step::default(); MAX_TABLES << ROOT_BITS]);
+        let mut steps = Vec::with_capacity(4 * lengths.len());
+        let mut codes = Vec::with_capacity(groups.len());
+        for (lengths, roots) in lengths.chunks(groups.len()).zip(roots.as_chunks_mut::<{ 1 << ROOT_BITS }>().0) {
+            codes.clear();
+            codes.extend(canonical_codes(lengths));
+            let root_of = |code: u32, length: u8| (code << ROOT_BITS >> length) as usize;
+            let mut depths = [ROOT_BITS; 1 << ROOT_BITS];
+            for (&code, &length) in codes.iter().zip(lengths) {
+                let depth = &mut depths[root_of(code, length)];
+                *depth = length.max(*depth);
+            }
+            let (mut places, mut end) = ([0; 1 << ROOT_BITS], steps.len());
+            for (prefix, root) in roots.iter_mut().enumerate() {
+                let below = Group { first: end as u32, index_bits: depths[prefix] - ROOT_BITS };
+                *root = Step::new(below, prefix as u32, ROOT_BITS);
+                places[prefix] = end;
+                end = below.values().end as usize;
+            }
+            steps.resize(end, Step::default());
+            for ((&group, &length), &code) in groups.iter().zip(lengths).zip(&codes) {
+                let root = root_of(code, length);
+                let spare_bits = depths[root] - length;
+                let index = (code << spare_bits) as usize % (1 << (depths[root] - ROOT_BITS));
+                steps[places[root] + index..][..1 << spare_bits].fill(Step::new(group, code, length));
             }
         }
-        self.long_codes.push(long);
+        Self { roots, steps }
     }
 
-    fn reserve_long_codes(&mut self, lengths: &[u8]) -> LongCodes {
-        let mut counts = [0u32; MAX_CODE_LENGTH as usize + 1];
-        for &length in lengths {
-            counts[usize::from(length)] += 1;
-        }
-        let mut long = LongCodes {
-            ends: [0; _],
-            places: [0; _],
-        };
-        let mut first_code = 0;
-        for (length, &count) in counts.iter().enumerate() {
-            long.ends[length] = (first_code + count) << (usize::from(MAX_CODE_LENGTH) - length);
-            if length > usize::from(BITS) {
-                let place = self.long_steps.len();
-                long.places[length] = (place as u32).wrapping_sub(first_code);
-                self.long_steps
-                    .resize(place + count as usize, Step::LONG_CODE);
-            }
-            first_code = (first_code + count) << 1;
-        }
-        long
-    }
-
-    /// The value that the top of `bits` holds under `table`, and how many bits it takes.
+    /// For a hot loop to keep in registers.
     #[inline(always)]
-    pub(crate) fn read(&self, table: usize, bits: u64) -> (u32, usize) {
-        let mut step = self.steps[table << BITS | (bits >> (64 - BITS)) as usize];
-        if step.0 == Step::LONG_CODE.0 {
-            std::hint::cold_path();
-            step = self.long_step(table, bits);
-        }
-        let shift = step.0 % 64;
-        let value = ((bits >> shift) as u32).wrapping_add(step.0 >> 6) & Step::VALUE_MASK;
-        (value, 64 - shift as usize)
+    pub(crate) fn borrowed(&self) -> BorrowedTables<'_> {
+        BorrowedTables { roots: &self.roots, steps: &self.steps }
     }
+}
 
+#[derive(Clone, Copy)]
+pub(crate) struct BorrowedTables<'a> {
+    roots: &'a [Step; MAX_TABLES << ROOT_BITS],
+    steps: &'a [Step],
+}
+
+impl BorrowedTables<'_> {
+    /// The step for the top of `bits` under `table`.
     #[inline(always)]
-    fn long_step(&self, table: usize, bits: u64) -> Step {
-        let long = &self.long_codes[table];
-        let top = (bits >> (64 - MAX_CODE_LENGTH)) as u32;
-        let shortest = usize::from(BITS) + 1;
-        let passed = long.ends[shortest..usize::from(MAX_CODE_LENGTH)]
-            .iter()
-            .filter(|&&end| end <= top);
-        let length = shortest + passed.count();
-        let code = top >> (usize::from(MAX_CODE_LENGTH) - length);
-        self.long_steps[code.wrapping_add(long.places[length]) as usize]
+    pub(crate) fn step(self, table: usize, bits: u64) -> Step {
+        let root = self.roots[((table % MAX_TABLES) << ROOT_BITS) + (bits >> (64 - ROOT_BITS)) as usize];
+        // A root's addend is small, so its sign does what the mask does for other steps.
+        let place = (bits >> (root.0 % 64)).wrapping_add_signed(i64::from(root.0 as i32) >> 6);
+        self.steps[place as usize]
     }
 }

@@ -6,7 +6,7 @@ mod decode;
 mod heap;
 mod lengths;
 
-pub(crate) use bits::{BitWriter, peek_bits};
+pub(crate) use bits::{BitWriter, PEEK_PADDING, peek_bits};
 pub(crate) use canonical::{MAX_CODE_LENGTH, canonical_codes, is_complete};
-pub(crate) use decode::{DecodeTables, Group};
+pub(crate) use decode::{BorrowedTables, DecodeTables, Group, MAX_TABLES, Step};
 pub(crate) use lengths::{limited_code_lengths, optimal_code_lengths};

@@ -11,7 +11,8 @@ use super::rows::{Count, Rows};
 use super::tally::Tally;
 use super::{groups, layout};
 use crate::codebook::copies::COPY_GROUPS;
-use crate::codebook::{Draft, MAX_TABLES, Model};
+use crate::codebook::{Draft, Model};
+use crate::huffman::MAX_TABLES;
 use crate::{Codebook, Tokens};
 
 /// A table pays for itself on about this many symbols, at a rent of 1.

@@ -3,6 +3,7 @@
 use super::tally::Survey;
 use super::vocabulary::{Appraisal, first_words};
 use super::{contexts, layout};
+use crate::codebook::MAX_PHRASES;
 use crate::{Codebook, Effort};
 
 /// The last rounds only drop tokens, so that every token kept has proved itself in a parse.
@@ -37,7 +38,7 @@ impl Recipe {
             Effort::Best => Self {
                 rounds: 10,
                 thorough_rounds: 3,
-                max_tokens: 64 << 10,
+                max_tokens: MAX_PHRASES,
                 ..fast
             },
         }

@@ -146,7 +146,7 @@ impl<'a> Shard<'a> {
             position += length;
             previous_length = if is_token { length } else { 0 };
         }
-        for distance in &parse.distances {
+        for distance in parse.distances.iter() {
             self.distances[position_class(distance.position as usize)]
                 [bucket(distance.back as usize - 1)] += 1;
         }
@@ -167,10 +167,10 @@ impl<'a> Shard<'a> {
     }
 }
 
-/// Whether `length` bytes with these `edges` run from edge to edge, or lie within one word.
+/// Whether `length` bytes with these `edges` end on an edge or lie within one word. The greedy
+/// parser would pass over any other token.
 fn is_token_shaped(edges: u32, length: usize) -> bool {
-    let is_phrase = edges & edges >> length & 1 == 1;
-    is_phrase | (edges & ((1 << length) - 2) == 0)
+    (edges >> length & 1 == 1) | (edges & ((1 << length) - 2) == 0)
 }
 
 impl Tally {

@@ -51,7 +51,7 @@ pub(super) fn first_words(survey: &Survey, max_tokens: usize) -> Vec<Entry> {
     let bytes = survey.bytes();
     let mut counts: HashMap<&[u8], u32> = HashMap::new();
     let mut byte_uses = [0; 256];
-    let mut text = Text::default();
+    let mut text = Text::new();
     for block in survey.blocks {
         let share = (block.len() as u64 * WORD_SAMPLE as u64).div_ceil(bytes as u64);
         let block = &block[..block.len().min(share as usize)];
@@ -147,7 +147,7 @@ impl<'a> Appraisal<'a> {
             self.model.token_count,
             |_| 8,
             |run| {
-                let mut text = Text::default();
+                let mut text = Text::new();
                 run.filter_map(|token| self.appraise_token(token as u32, &mut text))
                     .collect::<Vec<_>>()
             },
@@ -192,12 +192,8 @@ impl<'a> Appraisal<'a> {
         let (mut position, mut cost) = (0, 0.0);
         while position < bytes.len() {
             let allowed = text.lengths_that_fit(position) & !(1 << bytes.len());
-            let (part, length) = self.model.phrase_index().longest(
-                self.model,
-                text.window(position),
-                text.edges(position),
-                allowed,
-            );
+            let (index, window) = (self.model.phrase_index(), text.window(position));
+let (part, length) = index.longest(window, text.edges(position), allowed, |length| index.find(self.model, window, length));
             cost += self.costs[part as usize];
             position += length;
         }
