@@ -15,17 +15,22 @@ pub(crate) struct Decoding {
 impl Decoding {
     pub(super) fn new(model: &Model) -> Self {
         let spans = model.starts.iter().zip(&model.starts[1..]);
-        let actions = (0..).zip(spans).zip(&model.next_tables).map(|((symbol, (&start, &end)), &next_table)| {
-            let length = end - start;
-            let (operand, form) = if symbol >= model.first_repeat() {
-                (length << 1 | u32::from(symbol >= model.first_new_copy()), Action::COPY)
-            } else if length <= WINDOW as u32 && start < 1 << Action::OPERAND_BITS {
-                (start, length)
-            } else {
-                (symbol >> 1, Action::OTHER_TOKEN | symbol & 1)
-            };
-            Action(operand << 12 | u32::from(next_table) << 6 | form)
-        });
+        let actions = (0..).zip(spans).zip(&model.next_tables).map(
+            |((symbol, (&start, &end)), &next_table)| {
+                let length = end - start;
+                let (operand, form) = if symbol >= model.first_repeat() {
+                    (
+                        length << 1 | u32::from(symbol >= model.first_new_copy()),
+                        Action::COPY,
+                    )
+                } else if length <= WINDOW as u32 && start < 1 << Action::OPERAND_BITS {
+                    (start, length)
+                } else {
+                    (symbol >> 1, Action::OTHER_TOKEN | symbol & 1)
+                };
+                Action(operand << 12 | u32::from(next_table) << 6 | form)
+            },
+        );
         Self {
             symbols: DecodeTables::new(&model.groups, &model.code_lengths),
             distances: DecodeTables::new(&distance_groups(), &model.distance_lengths),

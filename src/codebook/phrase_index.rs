@@ -15,7 +15,12 @@ pub(crate) const MAX_PHRASE: usize = WINDOW - 1;
 /// The index holds no symbol from this one on, but for single bytes. A parser does without them.
 pub(crate) const MAX_PHRASES: usize = u16::MAX as usize;
 
-const MULTIPLIERS: [u64; 4] = [0x9E37_79B9_7F4A_7C15, 0xD6E8_FEB8_6659_FD93, 0xC2B2_AE3D_27D4_EB4F, 0xA076_1D64_78BD_642F];
+const MULTIPLIERS: [u64; 4] = [
+    0x9E37_79B9_7F4A_7C15,
+    0xD6E8_FEB8_6659_FD93,
+    0xC2B2_AE3D_27D4_EB4F,
+    0xA076_1D64_78BD_642F,
+];
 const FILTER_BITS: u32 = 15;
 const BLOOM_BITS: u32 = 14;
 const SLOT_BITS: u32 = 17;
@@ -54,7 +59,10 @@ pub(crate) struct PrefixHash(u64);
 impl PrefixHash {
     #[inline(always)]
     pub(crate) fn new(window: &Window, length: usize) -> Self {
-        let products = words(window).into_iter().zip(FACTORS[length % WINDOW]).map(|(word, factor)| word.wrapping_mul(factor));
+        let products = words(window)
+            .into_iter()
+            .zip(FACTORS[length % WINDOW])
+            .map(|(word, factor)| word.wrapping_mul(factor));
         Self(products.fold((length as u64) << 40, u64::wrapping_add))
     }
 
@@ -108,7 +116,10 @@ impl PhraseIndex {
         // Frequent tokens come first in a codebook, so they get the slots that are tried first.
         for symbol in 0..model.token_count as u32 {
             let span = model.span(symbol);
-            let (window, length) = (padded_window(model.arena(), span.start), span.end - span.start);
+            let (window, length) = (
+                padded_window(model.arena(), span.start),
+                span.end - span.start,
+            );
             if length == 1 {
                 index.single_bytes[usize::from(window[0])] = symbol;
             }
@@ -128,7 +139,9 @@ impl PhraseIndex {
         self.long_lengths[by_sixteen] |= (length_bit >> 16) as u16;
         let hash = PrefixHash::new(window, length);
         self.bloom[hash.bloom_word()] |= hash.bloom_pattern();
-        if (symbol as usize) < MAX_PHRASES && let Some(free) = probes(hash).find(|&slot| self.slots[slot] == 0) {
+        if (symbol as usize) < MAX_PHRASES
+            && let Some(free) = probes(hash).find(|&slot| self.slots[slot] == 0)
+        {
             self.slots[free] = symbol as u16 + 1;
         }
     }
@@ -151,7 +164,9 @@ impl PhraseIndex {
     /// Some token: nearly always the one whose search starts at `slot`, if there is one.
     #[inline(always)]
     pub(crate) fn guess(&self, slot: u32) -> u32 {
-        self.slots[slot as usize % self.slots.len()].saturating_sub(1).into()
+        self.slots[slot as usize % self.slots.len()]
+            .saturating_sub(1)
+            .into()
     }
 
     /// The token that is the first `length` bytes of `window`.
@@ -167,19 +182,26 @@ impl PhraseIndex {
         for slot in probes(hash) {
             let symbol = self.slots[slot].checked_sub(1)?.into();
             let span = model.span(symbol);
-            if span.end - span.start == length && common_prefix(&padded_window(model.arena(), span.start), window) >= length {
+            if span.end - span.start == length
+                && common_prefix(&padded_window(model.arena(), span.start), window) >= length
+            {
                 return Some(symbol);
             }
         }
         None
     }
 
-
     /// Offers `accept` the likely lengths of a token at the start of `window`: first those that end
     /// on one of `edges`, then the others, the longer ones first. It must accept length 1, which must
     /// be `allowed`. Both sets have bit `n` for length `n`.
     #[inline(always)]
-    pub(crate) fn longest<T>(&self, window: &Window, edges: u32, allowed: u32, accept: impl Fn(usize) -> Option<T>) -> (T, usize) {
+    pub(crate) fn longest<T>(
+        &self,
+        window: &Window,
+        edges: u32,
+        allowed: u32,
+        accept: impl Fn(usize) -> Option<T>,
+    ) -> (T, usize) {
         let lengths = self.likely_lengths(window) & allowed;
         let mut by_preference = u64::from(lengths & edges) << 32 | u64::from(lengths & !edges);
         loop {

@@ -57,7 +57,11 @@ impl CheapestPath {
             search.settle(end, &mut self.path, parse);
             if let Some((distance, length)) = sure_copy {
                 let target = search.start..search.start + length;
-search.start = parse.distances.spell_copy(model, target, distance, |_, symbol| parse.symbols.push(symbol));
+                search.start = parse
+                    .distances
+                    .spell_copy(model, target, distance, |_, symbol| {
+                        parse.symbols.push(symbol)
+                    });
             }
         }
     }
@@ -92,7 +96,7 @@ struct Origin {
 impl Search<'_> {
     /// Gives the offset that the paths were followed to, and a long copy that starts there.
     fn explore(&mut self, parse: &Parse) -> (usize, Option<(usize, usize)>) {
-let end = STRETCH.min(self.text.len() - self.start);
+        let end = STRETCH.min(self.text.len() - self.start);
         let mut origin = Origin {
             offset: 0,
             position: self.start,
@@ -130,7 +134,9 @@ let end = STRETCH.min(self.text.len() - self.start);
     fn next_origin(&self, from: usize, end: usize) -> usize {
         let to_edge = (self.text.edges(self.start + from) | 1 << MAX_PHRASE).trailing_zeros();
         let edge = end.min(from + to_edge as usize);
-        let is_promising = |&offset: &usize| self.costs[offset].saturating_add(CHEAP_SYMBOL_BITS) < self.costs[edge];
+        let is_promising = |&offset: &usize| {
+            self.costs[offset].saturating_add(CHEAP_SYMBOL_BITS) < self.costs[edge]
+        };
         (from..edge).find(is_promising).unwrap_or(edge)
     }
 

@@ -30,7 +30,12 @@ struct Workspace {
 
 impl BlockDecoder {
     /// The `length` bytes that `payload` stands for.
-    pub(crate) fn decode(&mut self, book: &Codebook, payload: &[u8], length: usize) -> Result<&[u8]> {
+    pub(crate) fn decode(
+        &mut self,
+        book: &Codebook,
+        payload: &[u8],
+        length: usize,
+    ) -> Result<&[u8]> {
         self.length = 0;
         // Lanes start all over the payload, so copying it in order also gets it cached far sooner.
         self.padded.clear();
@@ -40,8 +45,18 @@ impl BlockDecoder {
         let text = scratch(&mut self.text, length + WINDOW);
         let end = match lane_count(length) {
             1 => decode_in_order(model, padded, text),
-            4 => decode_lanes::<4>(model, padded, self.workspace.get_or_insert_with(bytemuck::zeroed_box), text),
-            _ => decode_lanes::<8>(model, padded, self.workspace.get_or_insert_with(bytemuck::zeroed_box), text),
+            4 => decode_lanes::<4>(
+                model,
+                padded,
+                self.workspace.get_or_insert_with(bytemuck::zeroed_box),
+                text,
+            ),
+            _ => decode_lanes::<8>(
+                model,
+                padded,
+                self.workspace.get_or_insert_with(bytemuck::zeroed_box),
+                text,
+            ),
         }?;
         if end.div_ceil(8) != payload.len() || peek_bits(padded, end) != 0 {
             return Err(Error::damaged("a block's bits do not end with its payload"));
@@ -76,7 +91,12 @@ fn decode_in_order(model: &Model, padded: &[u8], text: &mut [u8]) -> Result<usiz
 }
 
 /// Gives the bit after the last one read.
-fn decode_lanes<const LANES: usize>(model: &Model, padded: &[u8], work: &mut Workspace, text: &mut [u8]) -> Result<usize> {
+fn decode_lanes<const LANES: usize>(
+    model: &Model,
+    padded: &[u8],
+    work: &mut Workspace,
+    text: &mut [u8],
+) -> Result<usize> {
     let length = text.len() - WINDOW;
     let header = LaneHeader::<LANES>::read(padded, length);
     if header.symbol_count > length {
@@ -116,7 +136,11 @@ impl<'a> SymbolReader<'a> {
     #[inline(always)]
     fn new(model: &'a Model, padded: &'a [u8]) -> Self {
         let decoding = model.decoding();
-        Self { padded, tables: decoding.symbols.borrowed(), actions: &decoding.actions }
+        Self {
+            padded,
+            tables: decoding.symbols.borrowed(),
+            actions: &decoding.actions,
+        }
     }
 
     /// Reads the symbol at `bit`, and moves that on.
@@ -133,10 +157,20 @@ impl<'a> SymbolReader<'a> {
     /// Each stage runs over all lanes before the next begins. Lane by lane, the instructions that
     /// wait for a load would fill the processor's queue, and the loads would not overlap.
     #[inline(never)]
-    fn round<const LANES: usize>(self, bits: &mut [usize; LANES], runs: &mut [Run; LANES], share: usize) {
-        let Self { padded, tables, actions } = self;
+    fn round<const LANES: usize>(
+        self,
+        bits: &mut [usize; LANES],
+        runs: &mut [Run; LANES],
+        share: usize,
+    ) {
+        let Self {
+            padded,
+            tables,
+            actions,
+        } = self;
         let mut words = [0; LANES];
-        runs.iter_mut().for_each(|run| run[MAX_RUN - 1] = Action::default());
+        runs.iter_mut()
+            .for_each(|run| run[MAX_RUN - 1] = Action::default());
         for index in 0..share.min(MAX_RUN) {
             // One word holds two symbols.
             if index % 2 == 0 {

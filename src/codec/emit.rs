@@ -47,21 +47,28 @@ fn write_lanes<const LANES: usize>(
     buffer: &mut [u8],
 ) -> usize {
     let mut writer = BitWriter::new(buffer);
-    let mut header = LaneHeader { symbol_count: parse.symbols.len(), ends: [0; LANES] };
+    let mut header = LaneHeader {
+        symbol_count: parse.symbols.len(),
+        ends: [0; LANES],
+    };
     for _ in 0..LaneHeader::<LANES>::FIELDS {
         writer.write(0, field_bits(block_length) as u32);
     }
     for lane in 0..LANES {
         for round in header.rounds() {
             let share = round.len() / LANES;
-            write_run(model, &parse.symbols[round][lane * share..][..share], &mut writer);
+            write_run(
+                model,
+                &parse.symbols[round][lane * share..][..share],
+                &mut writer,
+            );
         }
         if lane == LANES - 1 {
             write_run(model, &parse.symbols[header.left_over()], &mut writer);
         }
         header.ends[lane] = writer.position();
     }
-parse
+    parse
         .distances
         .iter()
         .for_each(|distance| write_distance(model, distance, &mut writer));

@@ -23,7 +23,12 @@ pub(super) struct Output<'a> {
 impl<'a> Output<'a> {
     #[inline(always)]
     pub(super) fn new(model: &'a Model, text: &'a mut [u8]) -> Self {
-        Self { model, arena: model.arena(), text, position: 0 }
+        Self {
+            model,
+            arena: model.arena(),
+            text,
+            position: 0,
+        }
     }
 
     /// Writes a token, or leaves a gap for a copy: the two follow each other in no order that a
@@ -40,14 +45,19 @@ impl<'a> Output<'a> {
             self.position += action.length();
         } else {
             cold_path();
-            self.position += write_exactly(self.model, action, self.text, start).ok_or_else(wrong_length)?;
+            self.position +=
+                write_exactly(self.model, action, self.text, start).ok_or_else(wrong_length)?;
         }
         Ok(())
     }
 
     #[inline(always)]
     pub(super) fn finish(&self) -> Result<()> {
-        if self.position + WINDOW == self.text.len() { Ok(()) } else { Err(wrong_length()) }
+        if self.position + WINDOW == self.text.len() {
+            Ok(())
+        } else {
+            Err(wrong_length())
+        }
     }
 }
 
@@ -81,20 +91,37 @@ pub(super) struct Copier<'a> {
 impl<'a> Copier<'a> {
     #[inline(always)]
     pub(super) fn new(model: &'a Model, padded: &'a [u8]) -> Self {
-        Self { model, tables: model.decoding().distances.borrowed(), padded, distance: FIRST_DISTANCE }
+        Self {
+            model,
+            tables: model.decoding().distances.borrowed(),
+            padded,
+            distance: FIRST_DISTANCE,
+        }
     }
 
     /// If the copy brings a distance, reads it at `bit` and moves that on.
     #[inline(always)]
-    pub(super) fn fill(&mut self, text: &mut [u8], position: usize, copy: Action, bit: &mut usize) -> Result<()> {
+    pub(super) fn fill(
+        &mut self,
+        text: &mut [u8],
+        position: usize,
+        copy: Action,
+        bit: &mut usize,
+    ) -> Result<()> {
         // Reading a distance that a repeat then ignores is cheaper than a branch.
         let bits = peek_bits(self.padded, *bit);
         let step = self.tables.step(self.model.distance_table(position), bits);
-        self.distance = select_unpredictable(copy.brings_distance(), step.value(bits) as usize, self.distance);
+        self.distance = select_unpredictable(
+            copy.brings_distance(),
+            step.value(bits) as usize,
+            self.distance,
+        );
         *bit += select_unpredictable(copy.brings_distance(), step.bit_count(), 0);
 
         let end = position + copy.copy_length();
-        let source = position.checked_sub(self.distance).ok_or_else(|| Error::damaged("a copy reaches back before its block"))?;
+        let source = position
+            .checked_sub(self.distance)
+            .ok_or_else(|| Error::damaged("a copy reaches back before its block"))?;
         // Whole windows overshoot the gap, so what follows it is put back afterwards.
         let after_gap = *whole_window(text, end).ok_or_else(wrong_length)?;
         if self.distance >= WINDOW.min(copy.copy_length()) {
@@ -134,14 +161,28 @@ pub(super) struct Expander<'a> {
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn new(model: &'a Model, padded: &'a [u8], distance_bit: usize, text: &'a mut [u8], gaps: &'a mut Gaps) -> Self {
-        Self { output: Output::new(model, text), copier: Copier::new(model, padded), distance_bit, gaps }
+    pub(super) fn new(
+        model: &'a Model,
+        padded: &'a [u8],
+        distance_bit: usize,
+        text: &'a mut [u8],
+        gaps: &'a mut Gaps,
+    ) -> Self {
+        Self {
+            output: Output::new(model, text),
+            copier: Copier::new(model, padded),
+            distance_bit,
+            gaps,
+        }
     }
 
     #[inline(never)]
     pub(super) fn expand(&mut self, run: &[Action]) -> Result<()> {
         // Locals live in registers, where fields would be stored and loaded for every symbol.
-        let mut output = Output { text: self.output.text, ..self.output };
+        let mut output = Output {
+            text: self.output.text,
+            ..self.output
+        };
         let (gaps, mut gap_count) = (&mut *self.gaps, 0);
         for &action in run {
             gaps[gap_count % MAX_RUN] = (output.position as u32, action);

@@ -39,14 +39,24 @@ pub(super) struct Greedy {
 
 impl Default for Greedy {
     fn default() -> Self {
-        Self { recent: Recent::default(), steps: Box::new([Step::default(); 2 * BATCH]) }
+        Self {
+            recent: Recent::default(),
+            steps: Box::new([Step::default(); 2 * BATCH]),
+        }
     }
 }
 
 impl Greedy {
     pub(super) fn parse(&mut self, model: &Model, text: &Text, parse: &mut Parse) {
         let mut recent = self.recent.for_block(text.len(), TABLE_BITS);
-        let mut batch = Batch { model, index: model.phrase_index(), encoding: model.encoding(), text, parse, steps: &mut self.steps };
+        let mut batch = Batch {
+            model,
+            index: model.phrase_index(),
+            encoding: model.encoding(),
+            text,
+            parse,
+            steps: &mut self.steps,
+        };
         let mut position = 0;
         while position < text.len() {
             let count;
@@ -75,18 +85,32 @@ impl Batch<'_> {
             let window = text.window(position);
             let earlier = recent.replace(text.word(position) << (64 - 8 * KEY_BYTES), position);
             let matched = common_prefix(text.window(earlier), window);
-            let likely = |length| Some(PrefixHash::new(window, length)).filter(|&hash| index.may_hold(hash));
-            let (hash, token_length) = index.longest(window, text.edges(position), u32::MAX, likely);
+            let likely =
+                |length| Some(PrefixHash::new(window, length)).filter(|&hash| index.may_hold(hash));
+            let (hash, token_length) =
+                index.longest(window, text.edges(position), u32::MAX, likely);
             if matched > token_length + 1 && position > 0 {
                 let distance = position - earlier;
-                let length = if matched < WINDOW { matched.min(end - position) } else { text.match_length(earlier, position, WINDOW) };
+                let length = if matched < WINDOW {
+                    matched.min(end - position)
+                } else {
+                    text.match_length(earlier, position, WINDOW)
+                };
                 let length = trimmed(text, position, length);
-                if length > token_length && self.is_worth_copying(position, distance, length - token_length) {
-                    (position, count) = self.take_copy(count, position..position + length, distance);
+                if length > token_length
+                    && self.is_worth_copying(position, distance, length - token_length)
+                {
+                    (position, count) =
+                        self.take_copy(count, position..position + length, distance);
                     continue;
                 }
             }
-            self.steps[count] = Step { start: position as u32, token_length: token_length as u32, symbol: hash.slot(), place: 0 };
+            self.steps[count] = Step {
+                start: position as u32,
+                token_length: token_length as u32,
+                symbol: hash.slot(),
+                place: 0,
+            };
             count += 1;
             position += token_length;
         }
@@ -100,17 +124,28 @@ impl Batch<'_> {
     /// Whether the bytes that a copy covers beyond the token pay for its distance.
     #[inline(always)]
     fn is_worth_copying(&self, position: usize, distance: usize, further: usize) -> bool {
-        let distance_bits = self.encoding.distance(self.model.distance_table(position), distance).count as usize;
+        let distance_bits = self
+            .encoding
+            .distance(self.model.distance_table(position), distance)
+            .count as usize;
         further * usize::from(self.model.byte_cost) + 16 * TOKEN_OVER_COPY_BITS > 16 * distance_bits
     }
 
     /// Lets the copy swallow the steps before it that it also covers. Gives what `choose` does.
     #[inline(always)]
-    fn take_copy(&mut self, mut count: usize, target: std::ops::Range<usize>, distance: usize) -> (usize, usize) {
+    fn take_copy(
+        &mut self,
+        mut count: usize,
+        target: std::ops::Range<usize>,
+        distance: usize,
+    ) -> (usize, usize) {
         let mut start = target.start;
         while let Some(last) = self.steps[..count].last()
             && let Some(source) = (last.start as usize).checked_sub(distance)
-            && common_prefix(self.text.window(source), self.text.window(last.start as usize)) >= start - last.start as usize
+            && common_prefix(
+                self.text.window(source),
+                self.text.window(last.start as usize),
+            ) >= start - last.start as usize
         {
             if last.token_length == 0 && last.symbol >= self.model.first_new_copy() {
                 self.parse.distances.pop();
@@ -118,10 +153,20 @@ impl Batch<'_> {
             start = last.start as usize;
             count -= 1;
         }
-        let end = self.parse.distances.spell_copy(self.model, start..target.end, distance, |start, symbol| {
-            self.steps[count] = Step { start: start as u32, token_length: 0, symbol, place: 0 };
-            count += 1;
-        });
+        let end = self.parse.distances.spell_copy(
+            self.model,
+            start..target.end,
+            distance,
+            |start, symbol| {
+                self.steps[count] = Step {
+                    start: start as u32,
+                    token_length: 0,
+                    symbol,
+                    place: 0,
+                };
+                count += 1;
+            },
+        );
         (end, count)
     }
 
@@ -131,16 +176,27 @@ impl Batch<'_> {
         let (model, text, index, arena) = (self.model, self.text, self.index, self.model.arena());
         let steps = &mut self.steps[..count];
         for step in &mut *steps {
-            step.symbol = select_unpredictable(step.token_length == 0, step.symbol, index.guess(step.symbol));
+            step.symbol = select_unpredictable(
+                step.token_length == 0,
+                step.symbol,
+                index.guess(step.symbol),
+            );
         }
         for step in &mut *steps {
             let span = model.span(step.symbol);
             // The file starts with its signature, which then stands in for a token and fails to match.
-            step.place = select_unpredictable(span.end - span.start == step.token_length as usize, span.start as u32, 0);
+            step.place = select_unpredictable(
+                span.end - span.start == step.token_length as usize,
+                span.start as u32,
+                0,
+            );
         }
         for step in &*steps {
             let (start, length) = (step.start as usize, step.token_length as usize);
-            let common = common_prefix(&padded_window(arena, step.place as usize), text.window(start));
+            let common = common_prefix(
+                &padded_window(arena, step.place as usize),
+                text.window(start),
+            );
             if select_unpredictable(step.place == 0, 0, common) >= length {
                 self.parse.symbols.push(step.symbol);
             } else {
@@ -160,15 +216,28 @@ fn trimmed(text: &Text, position: usize, length: usize) -> usize {
 
 /// For the few steps whose token is not in the first slot tried, or is no token after all.
 #[inline(never)]
-fn spell_exactly(model: &Model, text: &Text, mut rest: std::ops::Range<usize>, symbols: &mut Vec<u32>) {
+fn spell_exactly(
+    model: &Model,
+    text: &Text,
+    mut rest: std::ops::Range<usize>,
+    symbols: &mut Vec<u32>,
+) {
     let index = model.phrase_index();
     if let Some(symbol) = index.find(model, text.window(rest.start), rest.len()) {
         return symbols.push(symbol);
     }
     while !rest.is_empty() {
-        let (window, allowed) = (text.window(rest.start), u32::MAX >> (MAX_PHRASE - rest.len()));
+        let (window, allowed) = (
+            text.window(rest.start),
+            u32::MAX >> (MAX_PHRASE - rest.len()),
+        );
         let found = |length| index.find(model, window, length);
-        let (symbol, length) = index.longest(window, 1 << rest.len() | text.edges(rest.start), allowed, found);
+        let (symbol, length) = index.longest(
+            window,
+            1 << rest.len() | text.edges(rest.start),
+            allowed,
+            found,
+        );
         symbols.push(symbol);
         rest.start += length;
     }

@@ -44,12 +44,17 @@ impl Distances {
     /// What a repeat would use.
     #[inline(always)]
     pub(super) fn latest(&self) -> usize {
-        self.0.last().map_or(FIRST_DISTANCE, |distance| distance.back as usize)
+        self.0
+            .last()
+            .map_or(FIRST_DISTANCE, |distance| distance.back as usize)
     }
 
     #[inline(always)]
     pub(super) fn push(&mut self, position: usize, back: usize) {
-        self.0.push(Distance { position: position as u32, back: back as u32 });
+        self.0.push(Distance {
+            position: position as u32,
+            back: back as u32,
+        });
     }
 
     #[inline(always)]
@@ -60,7 +65,13 @@ impl Distances {
     /// Notes a copy's distance if it is new, and hands each of its symbols to `emit` with its start.
     /// Gives where they end: at the end of `target`, or a byte before if the symbols cannot say that.
     #[inline(always)]
-    pub(super) fn spell_copy(&mut self, model: &Model, target: Range<usize>, back: usize, mut emit: impl FnMut(usize, u32)) -> usize {
+    pub(super) fn spell_copy(
+        &mut self,
+        model: &Model,
+        target: Range<usize>,
+        back: usize,
+        mut emit: impl FnMut(usize, u32),
+    ) -> usize {
         let (mut position, mut first_symbol) = (target.start, model.first_repeat());
         if back != self.latest() {
             self.push(position, back);
@@ -68,7 +79,10 @@ impl Distances {
         }
         while target.end - position >= MIN_COPY {
             let (length, place) = fit_length(target.end - position);
-            emit(position, std::mem::replace(&mut first_symbol, model.first_repeat()) + place);
+            emit(
+                position,
+                std::mem::replace(&mut first_symbol, model.first_repeat()) + place,
+            );
             position += length;
         }
         position
@@ -127,5 +141,4 @@ impl Parser {
         }
         (&self.parse, text)
     }
-
 }

@@ -1,6 +1,5 @@
 //! Remembers where in a block each string of a few bytes was last seen.
 
-
 const MAX_BITS: u32 = 17;
 
 /// A hash table of positions that needs no clearing between blocks: each block's positions are
@@ -25,7 +24,7 @@ impl Recent {
     pub(super) fn for_block(&mut self, length: usize, max_bits: u32) -> BlockTable<'_> {
         if self.next_base.checked_add(length as u32).is_none() {
             self.slots.fill(0);
-self.next_base = 0;
+            self.next_base = 0;
         }
         let base = self.next_base;
         self.next_base += length as u32;

@@ -3,8 +3,8 @@
 use bytemuck::Zeroable;
 
 use super::MAX_BLOCK;
-use crate::codebook::window::{WINDOW, Window, common_prefix};
 use crate::codebook::MAX_PHRASE;
+use crate::codebook::window::{WINDOW, Window, common_prefix};
 use crate::tokenizer::{EDGE_CHUNK, mark_edges};
 
 const PADDED: usize = MAX_BLOCK + 2 * EDGE_CHUNK;
@@ -20,7 +20,9 @@ pub(crate) struct Text {
 }
 
 impl Text {
- pub(crate) fn new() -> Box<Self> { bytemuck::zeroed_box() }
+    pub(crate) fn new() -> Box<Self> {
+        bytemuck::zeroed_box()
+    }
 
     pub(crate) fn load(&mut self, block: &[u8]) {
         self.length = block.len();

@@ -74,7 +74,10 @@ impl DecodeTables {
         let mut roots = Box::new([Step::default(); MAX_TABLES << ROOT_BITS]);
         let mut steps = Vec::with_capacity(4 * lengths.len());
         let mut codes = Vec::with_capacity(groups.len());
-        for (lengths, roots) in lengths.chunks(groups.len()).zip(roots.as_chunks_mut::<{ 1 << ROOT_BITS }>().0) {
+        for (lengths, roots) in lengths
+            .chunks(groups.len())
+            .zip(roots.as_chunks_mut::<{ 1 << ROOT_BITS }>().0)
+        {
             codes.clear();
             codes.extend(canonical_codes(lengths));
             let root_of = |code: u32, length: u8| (code << ROOT_BITS >> length) as usize;
@@ -85,7 +88,10 @@ impl DecodeTables {
             }
             let (mut places, mut end) = ([0; 1 << ROOT_BITS], steps.len());
             for (prefix, root) in roots.iter_mut().enumerate() {
-                let below = Group { first: end as u32, index_bits: depths[prefix] - ROOT_BITS };
+                let below = Group {
+                    first: end as u32,
+                    index_bits: depths[prefix] - ROOT_BITS,
+                };
                 *root = Step::new(below, prefix as u32, ROOT_BITS);
                 places[prefix] = end;
                 end = below.values().end as usize;
@@ -95,7 +101,8 @@ impl DecodeTables {
                 let root = root_of(code, length);
                 let spare_bits = depths[root] - length;
                 let index = (code << spare_bits) as usize % (1 << (depths[root] - ROOT_BITS));
-                steps[places[root] + index..][..1 << spare_bits].fill(Step::new(group, code, length));
+                steps[places[root] + index..][..1 << spare_bits]
+                    .fill(Step::new(group, code, length));
             }
         }
         Self { roots, steps }
@@ -104,7 +111,10 @@ impl DecodeTables {
     /// For a hot loop to keep in registers.
     #[inline(always)]
     pub(crate) fn borrowed(&self) -> BorrowedTables<'_> {
-        BorrowedTables { roots: &self.roots, steps: &self.steps }
+        BorrowedTables {
+            roots: &self.roots,
+            steps: &self.steps,
+        }
     }
 }
 
@@ -118,7 +128,8 @@ impl BorrowedTables<'_> {
     /// The step for the top of `bits` under `table`.
     #[inline(always)]
     pub(crate) fn step(self, table: usize, bits: u64) -> Step {
-        let root = self.roots[((table % MAX_TABLES) << ROOT_BITS) + (bits >> (64 - ROOT_BITS)) as usize];
+        let root =
+            self.roots[((table % MAX_TABLES) << ROOT_BITS) + (bits >> (64 - ROOT_BITS)) as usize];
         // A root's addend is small, so its sign does what the mask does for other steps.
         let place = (bits >> (root.0 % 64)).wrapping_add_signed(i64::from(root.0 as i32) >> 6);
         self.steps[place as usize]

@@ -193,7 +193,9 @@ impl<'a> Appraisal<'a> {
         while position < bytes.len() {
             let allowed = text.lengths_that_fit(position) & !(1 << bytes.len());
             let (index, window) = (self.model.phrase_index(), text.window(position));
-let (part, length) = index.longest(window, text.edges(position), allowed, |length| index.find(self.model, window, length));
+            let (part, length) = index.longest(window, text.edges(position), allowed, |length| {
+                index.find(self.model, window, length)
+            });
             cost += self.costs[part as usize];
             position += length;
         }
