@@ -35,10 +35,16 @@ pub(crate) fn optimal_code_lengths(weights: &[u64]) -> Vec<u8> {
 pub(crate) fn limited_code_lengths(weights: &[u64], limit: u8) -> Vec<u8> {
     debug_assert!(weights.len() <= 1 << limit);
     let mut lengths = optimal_code_lengths(weights);
-    let mut floor = weights.iter().sum::<u64>() >> (limit + 1);
+    // Scaled up, so that even small weights can be raised by a small fraction.
+    let total = weights.iter().sum::<u64>();
+    let scale = total.leading_zeros().saturating_sub(8);
+    let mut floor = total << scale >> (limit + 1);
     while lengths.iter().any(|&length| length > limit) {
         floor += floor / 4 + 1;
-        let raised: Vec<u64> = weights.iter().map(|&weight| weight.max(floor)).collect();
+        let raised: Vec<u64> = weights
+            .iter()
+            .map(|&weight| floor.max(weight << scale))
+            .collect();
         lengths = optimal_code_lengths(&raised);
     }
     lengths

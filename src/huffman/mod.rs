@@ -5,6 +5,8 @@ mod canonical;
 mod decode;
 mod heap;
 mod lengths;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use bits::{BitWriter, PEEK_PADDING, peek_bits};
 pub(crate) use canonical::{MAX_CODE_LENGTH, canonical_codes, is_complete};

@@ -93,3 +93,66 @@ pub(crate) fn mark_edges(text: &[u8], edges: &mut [u8]) {
         before = classes;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tokenizer::textbook::is_whitespace;
+
+    fn edges(text: &[u8]) -> Vec<usize> {
+        let mut padded = text.to_vec();
+        padded.resize(text.len().next_multiple_of(EDGE_CHUNK), 0);
+        let mut bitmap = vec![0; padded.len() / 8];
+        mark_edges(&padded, &mut bitmap);
+        (1..text.len())
+            .filter(|at| bitmap[at / 8] >> (at % 8) & 1 == 1)
+            .collect()
+    }
+
+    /// The rule, one byte at a time.
+    fn starts_a_word(text: &[u8], at: usize) -> bool {
+        let class = |byte: u8| {
+            (
+                byte.is_ascii_alphabetic() || !byte.is_ascii(),
+                byte.is_ascii_digit(),
+                is_whitespace(byte),
+            )
+        };
+        let is_leading_space =
+            |at: usize| text[at] == b' ' && !text.get(at + 1).copied().is_some_and(is_whitespace);
+        let follows_wide =
+            at >= 3 && (0xE0..0xF0).contains(&text[at - 3]) || at >= 4 && text[at - 4] >= 0xF0;
+        !is_leading_space(at - 1)
+            && (class(text[at - 1]) != class(text[at])
+                || is_leading_space(at)
+                || text[at] >= 0xE0
+                || follows_wide)
+    }
+
+    #[test]
+    fn words_take_one_leading_space_and_wide_characters_stand_alone() {
+        let text = "if (café==42)\n    日本語x🙂!";
+        let bounds = [vec![0], edges(text.as_bytes()), vec![text.len()]].concat();
+        let words: Vec<_> = bounds
+            .windows(2)
+            .map(|pair| &text[pair[0]..pair[1]])
+            .collect();
+        assert_eq!(words.join("|"), "if| (|café|==|42|)|\n   | 日|本|語|x|🙂|!");
+    }
+
+    #[test]
+    fn the_bitmap_follows_the_rule_across_chunks() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for _ in 0..2000 {
+            let mut byte = || match random.usize(..12) {
+                common @ ..8 => b"  a7\n.\xE4\xF0"[common],
+                _ => random.u8(..),
+            };
+            let text: Vec<u8> = (0..200).map(|_| byte()).collect();
+            let expected: Vec<_> = (1..text.len())
+                .filter(|&at| starts_a_word(&text, at))
+                .collect();
+            assert_eq!(edges(&text), expected, "{text:?}");
+        }
+    }
+}

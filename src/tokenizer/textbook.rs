@@ -31,3 +31,40 @@ pub(crate) fn block_end(kind: Tokens, window: &[u8]) -> usize {
     };
     last_delimiter.map_or(window.len(), |at| at + 1)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parts(kind: Tokens, text: &[u8]) -> Vec<&[u8]> {
+        split(kind, text).collect()
+    }
+
+    #[test]
+    fn each_kind_has_its_own_tokens() {
+        assert_eq!(
+            parts(Tokens::Words, b"a,b  c\n"),
+            [&b"a,b"[..], b" ", b" ", b"c", b"\n"]
+        );
+        assert_eq!(
+            parts(Tokens::Lines, b"a b\n\nc"),
+            [&b"a b\n"[..], b"\n", b"c"]
+        );
+        assert_eq!(parts(Tokens::Bytes, b"ab"), [b"a", b"b"]);
+    }
+
+    #[test]
+    fn tokens_join_up_to_the_text_and_a_block_end_cuts_none() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for kind in [Tokens::Words, Tokens::Lines, Tokens::Bytes].repeat(200) {
+            let mut text: Vec<u8> = (0..60).map(|_| b"ab \n\0\xFF"[random.usize(..6)]).collect();
+            text[random.usize(..30)] = b'\n';
+            assert_eq!(parts(kind, &text).concat(), text);
+            let (first, second) = text.split_at(block_end(kind, &text[..30]));
+            assert_eq!(
+                [parts(kind, first), parts(kind, second)].concat(),
+                parts(kind, &text)
+            );
+        }
+    }
+}

@@ -15,8 +15,8 @@ use crate::codebook::{Draft, Model};
 use crate::huffman::MAX_TABLES;
 use crate::{Codebook, Tokens};
 
-/// A table pays for itself on about this many symbols, at a rent of 1.
-const SYMBOLS_PER_TABLE: f32 = 2000.0;
+/// A table pays for itself on about this many symbols, for each unit of rent.
+const SYMBOLS_PER_TABLE: f32 = 1000.0;
 /// Each round improves the families and then the tables, in `PASSES` passes each.
 const ROUNDS: usize = 6;
 const PASSES: usize = 2;

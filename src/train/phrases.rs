@@ -31,7 +31,7 @@ impl Recipe {
             thorough_rounds: 0,
             max_tokens: 48 << 10,
             max_symbols: 10 << 20,
-            rent: 1.0,
+            rent: 2.0,
         };
         match effort {
             Effort::Fast => fast,

@@ -51,3 +51,26 @@ impl Sample {
         kept.into_iter().map(|(_, block)| &**block).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_input_is_sampled_evenly_within_the_budget() {
+        let mut sample = Sample::default();
+        let mut block = vec![0; 1 << 20];
+        for number in 0..250 {
+            block[0] = number;
+            sample.add(&block);
+        }
+        let mut kept: Vec<u8> = sample.blocks().iter().map(|block| block[0]).collect();
+        assert_eq!(kept.len(), 63);
+        kept.extend([0, 249]);
+        kept.sort_unstable();
+        assert!(
+            kept.windows(2).all(|pair| pair[1] - pair[0] <= 8),
+            "{kept:?}"
+        );
+    }
+}

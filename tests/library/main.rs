@@ -6,3 +6,4 @@ mod fixtures;
 mod round_trip;
 mod seeking;
 mod streams;
+mod training;
