@@ -5,7 +5,7 @@ use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use super::block::BlockHeader;
 use super::input::StreamInput;
-use super::seek::{BlockIndex, SeekingInput};
+use super::seek::{BlockIndex, Mark, SeekingInput, Stop};
 use super::walk::Walk;
 use super::{Decompressor, frame};
 use crate::{Error, Result};
@@ -16,7 +16,8 @@ use crate::{Error, Result};
 /// same way, so that damage is never taken for the end; see [`skip_damage`](Self::skip_damage).
 ///
 /// If the source can seek, so can the decoder. It passes over blocks by their headers, remembers
-/// where they lie, and decodes only the block that it lands in.
+/// where they lie, and decodes the block that it lands in. In joined data it also checks, once,
+/// the last block of each text that it passes, since the position rests on that text's length.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -194,13 +195,30 @@ impl<R: Read + Seek> Decoder<R> {
         if !self.has_gap && (self.block_start()..self.walk.text_position).contains(&target) {
             return Ok(());
         }
-        let loaded_frame = (self.walk.text_position > 0).then_some(self.walk.frame_position);
-        (self.walk, self.block, self.has_gap) = (Walk::default(), BlockHeader::default(), false);
+        let mut entered_frame = (self.walk.text_position > 0).then_some(self.walk.frame_position);
+        let mut start = self.index.nearest(target);
+        self.has_gap = false;
+        loop {
+            (self.walk, self.block) = Default::default();
+            let mut input = SeekingInput::new(&mut self.reader, &mut self.decompressor.input);
+            match self.index.search(&mut input, start, target)? {
+                Stop::Target(mark) => return self.load_block_after(mark, entered_frame),
+                Stop::FrameEnd(mark) => self.load_block_after(mark, entered_frame)?,
+            }
+            start = Mark {
+                position: self.decompressor.input.position(),
+                walk: self.walk,
+            };
+            self.index.trust_frame_before(start.position);
+            entered_frame = None;
+        }
+    }
 
+    /// `entered_frame` is the position of the frame whose codebook is at hand.
+    fn load_block_after(&mut self, mark: Mark, entered_frame: Option<u64>) -> Result<()> {
         let Decompressor { blocks, input } = &mut self.decompressor;
         let mut input = SeekingInput::new(&mut self.reader, input);
-        let mark = self.index.find(&mut input, target)?;
-        if !mark.walk.is_between_frames() && loaded_frame != Some(mark.walk.frame_position) {
+        if !mark.walk.is_between_frames() && entered_frame != Some(mark.walk.frame_position) {
             input.move_to(mark.walk.frame_position)?;
             let source = frame::read_header(&mut input)?;
             blocks.headers.books.enter_frame(source, &mut input)?;

@@ -88,13 +88,28 @@ impl ReadBuffer {
         }
     }
 
-    pub(super) fn unused(&self) -> usize {
+    fn unused(&self) -> usize {
         self.end - self.start
+    }
+
+    /// Where the first unused byte lies in the stream.
+    pub(super) fn position(&self) -> u64 {
+        self.position
     }
 
     /// Where the reader stands in its stream.
     pub(super) fn reader_position(&self) -> u64 {
         self.position + self.unused() as u64
+    }
+
+    /// Moves forwards or backwards to `position` in the stream, if that is still at hand.
+    pub(super) fn move_within(&mut self, position: u64) -> bool {
+        let first = self.position - self.start as u64;
+        let is_at_hand = (first..=self.reader_position()).contains(&position);
+        if is_at_hand {
+            (self.start, self.position) = ((position - first) as usize, position);
+        }
+        is_at_hand
     }
 
     /// The result of the latest `take` again, provided that nothing has been read since.

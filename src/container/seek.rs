@@ -26,10 +26,10 @@ impl<'a, R: Read + Seek> SeekingInput<'a, R> {
     }
 
     pub(super) fn move_to(&mut self, position: u64) -> Result<()> {
-        let reader_position = self.0.buffer.reader_position();
-        if (self.position()..=reader_position).contains(&position) {
-            return self.0.skip((position - self.position()) as usize);
+        if self.0.buffer.move_within(position) {
+            return Ok(());
         }
+        let reader_position = self.0.buffer.reader_position();
         // Relative, because the data need not begin at the start of its reader.
         self.0
             .reader
@@ -65,40 +65,64 @@ pub(super) struct Mark {
     pub(super) walk: Walk,
 }
 
-/// Marks in the part of a file that seeking has passed over, in order.
+/// The block that a search stopped at.
+pub(super) enum Stop {
+    /// It holds the target, or is the last of the file.
+    Target(Mark),
+    /// It closes a frame that lies before the target. Its check is seeded with its offset, so it
+    /// alone can vouch for the frame's length, which every later position rests on.
+    FrameEnd(Mark),
+}
+
+/// What is known of the part of a file that seeking has passed over.
 #[derive(Default)]
 pub(super) struct BlockIndex {
+    /// In order.
     marks: Vec<Mark>,
+    /// Each frame that ends at or before this position has had its last block checked.
+    checked_up_to: u64,
 }
 
 impl BlockIndex {
-    /// The mark before the block that holds original byte `target`, or else before the last block.
-    pub(super) fn find<R: Read + Seek>(
-        &mut self,
-        input: &mut SeekingInput<R>,
-        target: u64,
-    ) -> Result<Mark> {
+    /// Where the search for original byte `target` can start.
+    pub(super) fn nearest(&self, target: u64) -> Mark {
         let passed = self
             .marks
             .partition_point(|mark| mark.walk.text_position <= target);
-        let mut found = self.marks[..passed].last().copied().unwrap_or_default();
-        let mut walk = found.walk;
-        input.move_to(found.position)?;
+        self.marks[..passed].last().copied().unwrap_or_default()
+    }
+
+    /// Passes over blocks from `start` towards original byte `target`.
+    pub(super) fn search<R: Read + Seek>(
+        &mut self,
+        input: &mut SeekingInput<R>,
+        start: Mark,
+        target: u64,
+    ) -> Result<Stop> {
+        let (mut found, mut walk) = (start, start.walk);
+        input.move_to(start.position)?;
         loop {
-            let mark = Mark {
-                position: input.position(),
-                walk,
-            };
+            let position = input.position();
+            let is_unchecked_end = walk.is_between_frames() && position > self.checked_up_to;
+            if is_unchecked_end && !input.peek(1)?.is_empty() {
+                return Ok(Stop::FrameEnd(found));
+            }
+            let mark = Mark { position, walk };
             let Some(header) = walk.next_block(input, walk::skip_codebook)? else {
-                return Ok(found);
+                return Ok(Stop::Target(found));
             };
             found = mark;
             self.remember(mark);
             if target < walk.text_position {
-                return Ok(found);
+                return Ok(Stop::Target(found));
             }
             input.skip(header.payload_length)?;
         }
+    }
+
+    /// Lets searches pass the frame that ends at `position`, whose last block has proved intact.
+    pub(super) fn trust_frame_before(&mut self, position: u64) {
+        self.checked_up_to = position;
     }
 
     fn remember(&mut self, mark: Mark) {

@@ -1,9 +1,9 @@
 //! A decoder seeks as a file of the original would, and reads little to do so.
 
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, mpsc};
 
-use hcz::{Compressor, Error, Tokens};
+use hcz::{Compressor, Decoder, Decompressor, Error, Tokens};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -140,29 +140,63 @@ fn damage_in_a_payload_matters_only_to_a_seek_into_it() {
     assert_eq!(read_up_to(&mut decoder, 200), text[..200]);
 }
 
+fn read_from(packed: &[u8], seek: SeekFrom, count: u64) -> io::Result<Vec<u8>> {
+    let (mut decoder, mut text) = (decoder(Cursor::new(packed)), Vec::new());
+    decoder.seek(seek)?;
+    decoder.take(count).read_to_end(&mut text)?;
+    Ok(text)
+}
+
 #[test]
-fn no_flip_or_cut_makes_a_seek_give_other_bytes() {
-    let text = noise(35, 450);
-    let packed = pack_in_blocks(text.chunks(150));
-    let tail = |packed: &[u8], seek| {
-        let (mut decoder, mut out) = (decoder(Cursor::new(packed)), Vec::new());
-        decoder
-            .seek(seek)
-            .and_then(|_| decoder.read_to_end(&mut out))
-            .map(|_| out)
-    };
-    for seek in [SeekFrom::Start(400), SeekFrom::End(-50)] {
-        assert_eq!(tail(&packed, seek).unwrap(), text[400..]);
-        for bit in 0..8 * packed.len() {
-            let mut flipped = packed.clone();
-            flipped[bit / 8] ^= 1 << (bit % 8);
-            assert!(
-                tail(&flipped, seek).map_or(true, |out| out == text[400..]),
-                "bit {bit}"
-            );
+fn no_flip_makes_a_seek_in_joined_data_give_other_bytes() {
+    let (random, words) = (noise(35, 450), prose(36, 600));
+    let packed = [
+        pack(Compressor::new(book()), &words),
+        pack_in_blocks(random.chunks(150)),
+        pack(Compressor::self_contained(Tokens::Phrases), &words),
+        pack_in_blocks(words.chunks(200)),
+    ]
+    .concat();
+    let text = [&words[..], &random, &words, &words].concat();
+    for start in [500, 800, 1100, 1700, 2240, 2250] {
+        let expected = read_up_to(&text[start..], 10);
+        let from_end = start as i64 - text.len() as i64;
+        for seek in [SeekFrom::Start(start as u64), SeekFrom::End(from_end)] {
+            assert_eq!(read_from(&packed, seek, 10).unwrap(), expected);
+            for bit in 0..8 * packed.len() {
+                let mut flipped = packed.clone();
+                flipped[bit / 8] ^= 1 << (bit % 8);
+                let found = read_from(&flipped, seek, 10);
+                assert!(
+                    found.map_or(true, |it| it == expected),
+                    "{seek:?}, bit {bit}"
+                );
+            }
         }
+    }
+}
+
+#[test]
+fn a_frame_that_seeks_pass_is_checked_once() {
+    let frame = pack(Compressor::new(book()), &prose(37, 100));
+    let (lookups, looked_up) = mpsc::channel();
+    let decompressor = Decompressor::with_lookup(move |id| {
+        lookups.send(id).unwrap();
+        Ok(book().clone())
+    });
+    let mut decoder = Decoder::new(Cursor::new(frame.repeat(10)), decompressor);
+    for (target, frames_entered) in [(550, 6), (50, 1), (550, 1), (950, 5), (850, 1)] {
+        decoder.seek(SeekFrom::Start(target)).unwrap();
+        assert_eq!(looked_up.try_iter().count(), frames_entered, "{target}");
+    }
+}
+
+#[test]
+fn a_seek_notices_every_cut() {
+    let packed = pack_in_blocks(noise(35, 450).chunks(150));
+    for seek in [SeekFrom::Start(400), SeekFrom::End(-50)] {
         for length in 0..packed.len() {
-            let error = tail(&packed[..length], seek).unwrap_err();
+            let error = read_from(&packed[..length], seek, u64::MAX).unwrap_err();
             assert_eq!(error.kind(), ErrorKind::InvalidData);
             assert!(matches!(error.into(), Error::CutShort), "{length}");
         }
