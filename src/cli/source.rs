@@ -1,9 +1,9 @@
 //! An open input, with its first bytes at hand.
 
 use std::fs::{File, Metadata, OpenOptions};
-use std::io::{self, Read, Seek};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{FileExt, OpenOptionsExt};
 use std::path::Path;
 
 use rustix::fs::OFlags;
@@ -15,6 +15,8 @@ use super::walk::{Input, Origin};
 
 /// A file shorter than this takes one system call to read.
 pub const HEAD_BYTES: usize = 256 << 10;
+/// Enough of a longer file to tell the formats apart. Whoever takes the rest has a buffer for it.
+const LONG_FILE_HEAD_BYTES: usize = 4 << 10;
 /// Enough of a pipe to tell the formats apart.
 const TELLING_BYTES: usize = 64;
 
@@ -92,11 +94,20 @@ impl<'a> Source<'a> {
         })
     }
 
-    /// The file at its start in place of reading it, if it allows seeking.
-    pub fn rewound(&mut self) -> Option<&File> {
+    /// Whether the content is so short that it has all been read ahead.
+    pub fn is_short(&self) -> bool {
+        self.head_is_all
+    }
+
+    /// A second reader from the start of the content, if the file allows seeking.
+    pub fn seekable(&self) -> Option<FileCursor<'_>> {
         // Standard input may have come partly read, and then its start is not the file's.
-        let from_start = self.file.stream_position().ok()? == self.head.len() as u64;
-        (self.metadata.is_file() && from_start && self.file.rewind().is_ok()).then_some(&self.file)
+        let read_so_far = self.bytes_read.max(self.head.len() as u64);
+        let is_from_start = (&self.file).stream_position().ok()? == read_so_far;
+        (self.metadata.is_file() && is_from_start).then_some(FileCursor {
+            file: &self.file,
+            position: 0,
+        })
     }
 
     /// Keeps this out of the progress bar: it is a second look, not an input.
@@ -128,6 +139,32 @@ impl Read for Source<'_> {
     }
 }
 
+/// Reads a file at a position of its own, so that a seek costs no system call.
+pub struct FileCursor<'a> {
+    file: &'a File,
+    position: u64,
+}
+
+impl Read for FileCursor<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let length = self.file.read_at(buffer, self.position)?;
+        self.position += length as u64;
+        Ok(length)
+    }
+}
+
+impl Seek for FileCursor<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
+            SeekFrom::End(distance) => self.file.metadata()?.len().checked_add_signed(distance),
+        };
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
 /// Standard input without the standard library's buffer.
 pub fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
@@ -141,11 +178,11 @@ pub fn open_without_following(path: &Path) -> io::Result<File> {
 }
 
 /// Returns how many bytes were read, and whether they are all that there is.
-fn read_head(file: &mut File, metadata: &Metadata, head: &mut [u8]) -> io::Result<(usize, bool)> {
-    let wanted = if metadata.is_file() {
-        head.len()
-    } else {
-        TELLING_BYTES
+fn read_head(file: &mut File, metadata: &Metadata, buffer: &mut [u8]) -> io::Result<(usize, bool)> {
+    let (head, wanted) = match metadata.len() {
+        _ if !metadata.is_file() => (buffer, TELLING_BYTES),
+        size if size < HEAD_BYTES as u64 => (buffer, HEAD_BYTES),
+        _ => (&mut buffer[..LONG_FILE_HEAD_BYTES], LONG_FILE_HEAD_BYTES),
     };
     let mut length = 0;
     while length < wanted {

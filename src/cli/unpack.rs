@@ -1,6 +1,6 @@
 //! Reads `.hcz` files of any format, with whichever codebook each needs.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -12,8 +12,8 @@ use super::escape::shown;
 use super::problem::Problem;
 use super::source::Source;
 
-/// The most that is moved at once from a reader to a writer.
-const COPY_BYTES: usize = 256 << 10;
+/// How much classic text is decoded at a time.
+const CLASSIC_PIECE: usize = 256 << 10;
 
 /// One thread's means to decompress one file after another.
 pub struct Unpacker {
@@ -88,7 +88,7 @@ impl Unpacker {
                 self.reuse(*decompressor);
                 sizes.map(|sizes| sizes.original)
             }
-            Decoding::Classic(book) => copy(classic::Decoder::new(source, &book), out),
+            Decoding::Classic(book) => copy(classic_text(source, &book), out),
         };
         length.map_err(|error| Problem::of_file(path, error))
     }
@@ -102,20 +102,23 @@ impl Unpacker {
     ) -> Result<u64, Problem> {
         let path = source.path();
         let length = match self.prepare(path, source.head())? {
-            Decoding::Native(decompressor) => match source.rewound() {
+            Decoding::Native(decompressor) => match source.seekable() {
                 Some(file) => copy_by_seeking(Decoder::new(file, *decompressor), range, out),
                 None => copy_by_skipping(Decoder::new(source, *decompressor), range, out),
             },
-            Decoding::Classic(book) => {
-                copy_by_skipping(classic::Decoder::new(source, &book), range, out)
-            }
+            Decoding::Classic(book) => copy_by_skipping(classic_text(source, &book), range, out),
         };
         length.map_err(|error| Problem::of_file(path, error))
     }
 }
 
+/// The original of a classic file.
+pub fn classic_text(source: impl Read, book: &classic::Codebook) -> impl BufRead {
+    BufReader::with_capacity(CLASSIC_PIECE, classic::Decoder::new(source, book))
+}
+
 fn copy_by_seeking(
-    mut text: impl Read + Seek,
+    mut text: impl BufRead + Seek,
     range: &Range<u64>,
     out: impl Write,
 ) -> hcz::Result<u64> {
@@ -123,14 +126,26 @@ fn copy_by_seeking(
     copy(text.take(range.end - range.start), out)
 }
 
-fn copy_by_skipping(mut text: impl Read, range: &Range<u64>, out: impl Write) -> hcz::Result<u64> {
+fn copy_by_skipping(
+    mut text: impl BufRead,
+    range: &Range<u64>,
+    out: impl Write,
+) -> hcz::Result<u64> {
     copy(text.by_ref().take(range.start), io::sink())?;
     copy(text.take(range.end - range.start), out)
 }
 
-fn copy(from: impl Read, mut to: impl Write) -> hcz::Result<u64> {
-    Ok(io::copy(
-        &mut io::BufReader::with_capacity(COPY_BYTES, from),
-        &mut to,
-    )?)
+/// Unlike `io::copy`, this writes straight from any reader's own buffer.
+fn copy(mut from: impl BufRead, mut to: impl Write) -> hcz::Result<u64> {
+    let mut copied = 0;
+    loop {
+        let piece = from.fill_buf()?;
+        let length = piece.len();
+        if length == 0 {
+            return Ok(copied);
+        }
+        to.write_all(piece)?;
+        from.consume(length);
+        copied += length as u64;
+    }
 }

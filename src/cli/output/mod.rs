@@ -15,7 +15,7 @@ use super::identity::Identity;
 use super::names;
 use super::plan::{Destination, Plan};
 use super::problem::Problem;
-use super::source::{HEAD_BYTES, Source};
+use super::source::Source;
 use super::walk::Origin;
 pub use access::Access;
 pub use compare::Comparison;
@@ -77,7 +77,7 @@ impl<'a> Outputs<'a> {
             }
             _ => self.derived_path(source)?,
         };
-        if source.head().len() == HEAD_BYTES || !source.metadata.is_file() {
+        if !source.is_short() {
             // Long work should not end in a refusal that was certain from the start.
             rules.inspect(&path)?;
         }

@@ -12,7 +12,7 @@ pub(super) const LINE_LIMIT: usize = 64 << 20;
 
 /// GNU grep looks for a NUL this far ahead of what it prints, so doing the same calls the same
 /// files binary.
-pub(super) const PIECE: usize = 96 << 10;
+const PIECE: usize = 96 << 10;
 
 #[derive(Default)]
 pub(super) struct LineCutter {

@@ -8,13 +8,13 @@ mod print;
 mod queue;
 mod select;
 
-use std::io::{BufReader, IsTerminal};
+use std::io::IsTerminal;
 use std::path::Path;
 use std::sync::Arc;
 use std::{env, io, thread};
 
 use anyhow::Result;
-use hcz::{Decoder, classic};
+use hcz::Decoder;
 
 use super::books::{Finder, NamedBook};
 use super::output::Stream;
@@ -22,9 +22,9 @@ use super::plan::{OperandKind, Plan, Search};
 use super::problem::Problem;
 use super::report::Reporter;
 use super::source::{HeadBuffer, Source};
-use super::unpack::{Decoding, Unpacker};
+use super::unpack::{Decoding, Unpacker, classic_text};
 use super::walk::{Origin, Walk};
-use lines::{LINE_LIMIT, LineCutter, PIECE};
+use lines::{LINE_LIMIT, LineCutter};
 use outlet::{FileOutput, Outlet};
 use pattern::Pattern;
 use print::{Printer, Style};
@@ -172,9 +172,7 @@ impl Hunt<'_> {
                 searched
             }
             Decoding::Classic(book) => {
-                let mut text =
-                    BufReader::with_capacity(PIECE, classic::Decoder::new(source, &book));
-                LineCutter::default().read(&mut text, &mut selector)
+                LineCutter::default().read(&mut classic_text(source, &book), &mut selector)
             }
         };
         let outcome = searched.and(selector.finish());

@@ -53,8 +53,10 @@ pub(super) fn search_with_threads(
         (None, Ok(_)) => return cutter.finish(selector),
         (None, Err(error)) => error,
     };
-    if !matches!(error, Error::Io(_)) && source.file.rewind().is_ok() {
-        let mut decoder = Decoder::new(&source.file, decompressor);
+    if !matches!(error, Error::Io(_))
+        && let Some(file) = source.seekable()
+    {
+        let mut decoder = Decoder::new(file, decompressor);
         // This meets the same damage, and leaves the decoder ready to skip it.
         if decoder.seek(SeekFrom::Start(length)).is_err() && decoder.skip_damage() {
             cutter.skip_gap();
