@@ -6,8 +6,7 @@ use anyhow::Result;
 use hcz::{Error, classic};
 use indicatif::HumanBytes;
 
-use super::books::{self, Book, NamedBook};
-use super::convert::{CLASSIC_CAUTION, is_left_out};
+use super::books::{self, Book, CLASSIC_CAUTION, NamedBook};
 use super::escape::{counted, shown};
 use super::identity::Identity;
 use super::output::Access;
@@ -21,11 +20,14 @@ use super::source::Source;
 /// Returns the codebook, which is now at `path`.
 pub fn run(plan: &Plan, path: &Path, report: &Reporter) -> Result<NamedBook> {
     let stream = books::check_target(path, plan)?;
+    // Saving changes which file that is.
+    let target = || match &stream {
+        Some(stream) => stream.plain_file(),
+        None => Identity::at(path),
+    };
     let mut reading = Reading {
         trainer: Trainer::new(plan),
-        target: stream
-            .as_ref()
-            .map_or_else(|| Identity::at(path), |it| it.plain_file()),
+        target: target(),
         access: Access::ordinary(),
         files: 0,
         bytes: 0,
@@ -58,11 +60,10 @@ pub fn run(plan: &Plan, path: &Path, report: &Reporter) -> Result<NamedBook> {
             shown(path)
         ));
     }
-    let identity = stream.map_or_else(|| Identity::at(path), |it| it.plain_file());
     Ok(NamedBook {
         book,
         path: path.into(),
-        identity,
+        identity: target(),
     })
 }
 
@@ -77,7 +78,7 @@ struct Reading {
 impl Reading {
     fn add(&mut self, source: &mut Source, plan: &Plan, report: &Reporter) -> Result<()> {
         let path = source.path();
-        if is_left_out(source, self.target, report) {
+        if source.is_left_out(self.target, report) {
             return Ok(());
         }
         if self.target == Some(source.identity()) {

@@ -8,20 +8,18 @@ use anyhow::Result;
 use hcz::{Compressor, Effort, classic};
 use indicatif::HumanBytes;
 
-use super::books::{Book, Finder, NamedBook};
+use super::books::{Book, CLASSIC_CAUTION, Finder, NamedBook};
 use super::escape::{counted, ratio, shown};
 use super::identity::Identity;
 use super::output::{Output, Outputs};
 use super::plan::{Mode, Plan};
+use super::pool;
 use super::problem::{OrCannot, Problem};
 use super::progress::{self, Stage};
 use super::remove::{Remover, secure_codebook};
 use super::report::Reporter;
 use super::source::Source;
 use super::unpack::Unpacker;
-use super::{names, pool};
-
-pub const CLASSIC_CAUTION: &str = "a classic .hcz has no checksum and is larger than its input";
 
 pub fn run(plan: &Plan, named: Option<NamedBook>, report: &Reporter) -> Result<()> {
     let codebook = named.as_ref().and_then(|named| named.identity);
@@ -73,13 +71,10 @@ struct Totals {
 }
 
 impl Run<'_> {
-    fn book(&self) -> Option<&Book> {
-        self.finder.named().map(|named| &named.book)
-    }
-
     /// The size past which one thread would hold the others up, or training takes much memory.
     fn large_file(&self) -> u64 {
-        match (self.plan.mode.compresses(), self.book(), self.plan.effort) {
+        let book = self.finder.named_book();
+        match (self.plan.mode.compresses(), book, self.plan.effort) {
             (true, None, _) => 1 << 20,
             (_, Some(Book::Classic(_)), _) => u64::MAX,
             (true, _, Effort::Fast) => 16 << 20,
@@ -88,26 +83,16 @@ impl Run<'_> {
     }
 
     fn warn_of_classic(&self) {
-        let Some(NamedBook {
-            book: Book::Classic(_),
-            path,
-            ..
-        }) = self.finder.named()
-        else {
+        let Some(named) = self.finder.named().filter(|named| named.is_classic()) else {
             return;
         };
-        match self.plan.mode {
-            Mode::Test => {
-                self.report
-                    .warn(&Problem::at(path, "classic files have no checksum").hint(
-                    "-t checks that their bits form whole codes, but not that the text is right",
-                ))
-            }
-            Mode::Compress if self.report.is_watched() => {
-                self.report.warn(&Problem::at(path, CLASSIC_CAUTION));
-            }
-            _ => {}
-        }
+        let caution = match self.plan.mode {
+            Mode::Test => Problem::at(&named.path, "classic files have no checksum")
+                .hint("-t checks that their bits form whole codes, but not that the text is right"),
+            Mode::Compress if self.report.is_watched() => Problem::at(&named.path, CLASSIC_CAUTION),
+            _ => return,
+        };
+        self.report.warn(&caution);
     }
 
     fn record(&self, source: &Source, written: u64) {
@@ -191,7 +176,7 @@ impl<'a> Worker<'a> {
             packed: Vec::new(),
         };
         let unpacker = || Unpacker::new(&run.finder, threads);
-        let coder = match run.book() {
+        let coder = match run.finder.named_book() {
             _ if !plan.mode.compresses() => Coder::Unpack(Box::new(unpacker())),
             Some(Book::Native(book)) => native(Compressor::new(book)),
             Some(Book::Classic(book)) => Coder::Classic(book.clone()),
@@ -208,7 +193,7 @@ impl<'a> Worker<'a> {
 
     fn convert(&mut self, source: &mut Source) -> Result<()> {
         let run = self.run;
-        if run.plan.mode.compresses() && is_left_out(source, run.codebook, run.report) {
+        if run.plan.mode.compresses() && source.is_left_out(run.codebook, run.report) {
             return Ok(());
         }
         let mut output = run.outputs.open(source)?;
@@ -246,17 +231,4 @@ impl<'a> Worker<'a> {
             .map_err(|error| Problem::of_file(path, error))?
             .compressed)
     }
-}
-
-/// Whether `-b` and `-c` pass this input by: a `.hcz`, or a codebook that a walk came across.
-pub fn is_left_out(source: &Source, codebook: Option<Identity>, report: &Reporter) -> bool {
-    if source.input.was_walked() {
-        return hcz::Codebook::has_signature(source.head()) || codebook == Some(source.identity());
-    }
-    let is_compressed = names::is_compressed(source.path());
-    if is_compressed {
-        let skipped = Problem::at(source.path(), "already ends in .hcz and was skipped");
-        report.warn(&skipped.hint("use -d to decompress it"));
-    }
-    is_compressed
 }

@@ -64,3 +64,17 @@ pub fn folder_of(path: &Path) -> &Path {
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
+
+pub fn is_stdin(path: &Path) -> bool {
+    is_dash(path) || path == Path::new("/dev/stdin")
+}
+
+pub fn is_stdout(path: &Path) -> bool {
+    is_dash(path) || path == Path::new("/dev/stdout")
+}
+
+/// Whether this stands for an open descriptor, as the names from a shell's `<(...)` do.
+pub fn is_descriptor(path: &Path) -> bool {
+    let places = ["/dev/fd", "/proc/self/fd", "/dev/stderr"];
+    places.iter().any(|place| path.starts_with(place))
+}

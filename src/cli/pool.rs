@@ -9,7 +9,7 @@ use std::thread;
 
 use anyhow::Result;
 
-use super::plan::{OperandKind, Plan};
+use super::plan::Plan;
 use super::report::Reporter;
 use super::source::{HEAD_BYTES, HeadBuffer, Source};
 use super::walk::{Input, Walk};
@@ -26,9 +26,18 @@ pub fn in_order(plan: &Plan, report: &Reporter, mut job: impl FnMut(&mut Source)
         let done = input.and_then(|input| job(&mut Source::open(&input, &mut buffer, report)?));
         done.unwrap_or_else(|error| report.error(&error));
     }
-    if let Some(warning) = walk.passed_over().filter(|_| !report.should_stop()) {
-        report.warn(&warning);
-    }
+    walk.finish(report);
+}
+
+/// Runs `work` on `threads` threads, this one among them.
+pub fn on_threads(threads: usize, work: impl Fn() + Sync) {
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            // If the system refuses a thread, the others take its share.
+            let _ = thread::Builder::new().spawn_scoped(scope, &work);
+        }
+        work();
+    });
 }
 
 /// Gives each input to one of the jobs that `new_job` makes, telling it how many threads it may
@@ -39,9 +48,7 @@ pub fn in_parallel<Job: FnMut(&mut Source) -> Result<()>>(
     large: u64,
     new_job: impl Fn(usize) -> Job + Sync,
 ) {
-    // A stream has no size to go by and cannot be opened twice.
-    let has_stream = plan.has_operand(OperandKind::Stdin) || plan.has_operand(OperandKind::Stream);
-    if has_stream || plan.writes_to_stdout() {
+    if plan.reads_a_stream() || plan.writes_to_stdout() {
         return in_order(plan, report, new_job(plan.threads()));
     }
     let mut walk = Walk::new(plan);
@@ -61,22 +68,14 @@ pub fn in_parallel<Job: FnMut(&mut Source) -> Result<()>>(
         large,
     };
     loop {
-        thread::scope(|scope| {
-            for _ in 1..threads {
-                // If the system refuses a thread, the others take its share.
-                let _ = thread::Builder::new().spawn_scoped(scope, || pool.do_small(new_job(1)));
-            }
-            pool.do_small(new_job(1));
-        });
+        on_threads(threads, || pool.do_small(new_job(1)));
         let waiting = std::mem::take(&mut pool.queue().waiting);
         if waiting.is_empty() {
             break;
         }
         pool.do_large(&waiting, new_job(plan.threads()));
     }
-    if let Some(warning) = pool.queue().walk.passed_over() {
-        report.warn(&warning);
-    }
+    pool.queue().walk.finish(report);
 }
 
 struct Queue<'a> {

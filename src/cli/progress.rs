@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::plan::{OperandKind, Plan};
+use super::plan::Plan;
 use super::report::Reporter;
 use super::walk::Walk;
 
@@ -93,7 +93,7 @@ impl Display<'_> {
 
     /// The work does not wait for a list of its inputs, so this walks them again beside it.
     fn total_bytes(&self, bar: &ProgressBar) -> Option<u64> {
-        if self.plan.has_operand(OperandKind::Stdin) || self.plan.has_operand(OperandKind::Stream) {
+        if self.plan.reads_a_stream() {
             return None;
         }
         let (mut total, mut drawn) = (0, Instant::now());

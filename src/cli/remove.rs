@@ -85,10 +85,7 @@ impl<'a> Remover<'a> {
             false => (input, output),
         };
         let mut comparison = Comparison::with(File::open(plain).or_cannot("verify", plain)?);
-        let packed = Input {
-            path: packed.into(),
-            origin: Origin::Named,
-        };
+        let packed = Input::named(packed);
         let mut packed = Source::open(&packed, &mut self.buffer, self.report)?.uncounted();
         self.unpacker.unpack(&mut packed, &mut comparison)?;
         Ok(comparison.matched().or_cannot("verify", plain)?)

@@ -9,6 +9,7 @@ use std::path::Path;
 use rustix::fs::OFlags;
 
 use super::identity::Identity;
+use super::names;
 use super::problem::{OrCannot, Problem};
 use super::report::Reporter;
 use super::walk::{Input, Origin};
@@ -108,6 +109,19 @@ impl<'a> Source<'a> {
             file: &self.file,
             position: 0,
         })
+    }
+
+    /// Whether `-b` and `-c` pass this by: a `.hcz`, or a codebook that a walk came across.
+    pub fn is_left_out(&self, codebook: Option<Identity>, report: &Reporter) -> bool {
+        if self.input.was_walked() {
+            return hcz::Codebook::has_signature(self.head) || codebook == Some(self.identity());
+        }
+        let is_compressed = names::is_compressed(self.path());
+        if is_compressed {
+            let skipped = Problem::at(self.path(), "already ends in .hcz and was skipped");
+            report.warn(&skipped.hint("use -d to decompress it"));
+        }
+        is_compressed
     }
 
     /// Keeps this out of the progress bar: it is a second look, not an input.

@@ -44,12 +44,15 @@ impl Unpacker {
     /// Picks the decoding for the file at `path` by its first bytes. [`Problem::of_file`] explains
     /// the errors that it gives.
     pub fn prepare(&mut self, path: &Path, head: &[u8]) -> Result<Decoding, Problem> {
-        let named = self.finder.named();
-        match named.map(|named| &named.book) {
+        match self.finder.named_book() {
             _ if hcz::is_compressed(head) => {}
+            _ if hcz::Codebook::has_signature(head) => {
+                let problem = Problem::at(path, "is a codebook, not an hcz file");
+                return Err(problem.hint("-l checks and describes a codebook"));
+            }
             Some(Book::Classic(book)) => return Ok(Decoding::Classic(book.clone())),
             _ if classic::is_compressed(head) => {
-                let cause = match named {
+                let cause = match self.finder.named() {
                     Some(it) => format!(
                         "is a classic file, but {} is a native codebook",
                         shown(&it.path)

@@ -29,7 +29,8 @@ pub(super) fn write(
     encoder: &mut BlockEncoder,
     book: &Codebook,
     effort: Effort,
-    (text, place): (&[u8], Place),
+    text: &[u8],
+    place: Place,
     out: &mut Vec<u8>,
 ) {
     let payload = match text {

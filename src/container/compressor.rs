@@ -3,10 +3,11 @@
 use std::fmt;
 use std::io::{Read, Write};
 
+use super::embedding::{self, Opening};
 use super::frame::{self, BookSource};
 use super::input::{Input, ReadBuffer, StreamInput};
 use super::run::{Cutter, RunWriter, Tail};
-use super::{Sizes, embedding, pipeline};
+use super::{Sizes, pipeline};
 use crate::train::EMBEDDED_SAMPLE;
 use crate::{Codebook, Effort, Result, Tokens};
 
@@ -82,7 +83,8 @@ impl Compressor {
     /// With a codebook and one thread, this allocates only until its buffers and `out` have grown
     /// to suit the texts.
     pub fn compress(&mut self, text: &[u8], out: &mut Vec<u8>) {
-        self.book.open_frame(&mut self.runs, (text, false), out);
+        self.book
+            .open_frame(&mut self.runs, Opening::Enough(text), out);
         self.runs.write_whole(self.book.current(), text, out);
     }
 
@@ -110,9 +112,9 @@ impl Compressor {
     ) -> Result<Sizes> {
         let mut input = StreamInput::new(from, &mut self.input);
         self.output.clear();
-        let start = input.peek(self.book.lookahead())?;
+        let opening = Opening::Enough(input.peek(self.book.lookahead())?);
         self.book
-            .open_frame(&mut self.runs, (start, false), &mut self.output);
+            .open_frame(&mut self.runs, opening, &mut self.output);
 
         let book = self.book.current();
         let cutter = Cutter::new(book, 0, Tail::Close);
@@ -162,20 +164,14 @@ impl FrameBook {
         }
     }
 
-    /// Appends all of a frame that precedes its text, given the text's start and whether a flush
-    /// has cut that start short.
-    pub(super) fn open_frame(
-        &mut self,
-        runs: &mut RunWriter,
-        start: (&[u8], bool),
-        out: &mut Vec<u8>,
-    ) {
+    /// Appends all of a frame that precedes its text.
+    pub(super) fn open_frame(&mut self, runs: &mut RunWriter, opening: Opening, out: &mut Vec<u8>) {
         match self {
             Self::Named(book) => frame::write_header(BookSource::Named(book.id()), out),
             Self::SelfContained { tokens, embedded } => {
                 // Lets go of the last frame's codebook before training takes memory.
                 *embedded = None;
-                *embedded = embedding::open_frame(runs, *tokens, start, out);
+                *embedded = embedding::open_frame(runs, *tokens, opening, out);
             }
         }
     }

@@ -12,17 +12,28 @@ const LEAST_TO_TRAIN_ON: usize = 1 << 10;
 /// How many blocks of a long sample stand in for all of it.
 const PROBES: usize = 4;
 
-/// Appends the frame's header, with a codebook trained on `start` if that pays, and returns that
-/// codebook. `start` is the whole text, or more than `EMBEDDED_SAMPLE` bytes of it, unless
-/// `is_flushed` says that the writer could not wait for either.
+/// As much of a text as there is to go by when its frame is opened.
+#[derive(Clone, Copy)]
+pub(super) enum Opening<'a> {
+    /// The whole text, or more than `EMBEDDED_SAMPLE` bytes of it.
+    Enough(&'a [u8]),
+    /// What had been written when a flush left no time to wait for more.
+    Flushed(&'a [u8]),
+}
+
+/// Appends the frame's header, with a codebook trained on `opening` if that pays, and returns that
+/// codebook.
 pub(super) fn open_frame(
     runs: &mut RunWriter,
     tokens: Tokens,
-    (start, is_flushed): (&[u8], bool),
+    opening: Opening,
     out: &mut Vec<u8>,
 ) -> Option<Codebook> {
+    let (start, is_whole) = match opening {
+        Opening::Enough(start) => (start, start.len() <= EMBEDDED_SAMPLE),
+        Opening::Flushed(start) => (start, false),
+    };
     if start.len() >= LEAST_TO_TRAIN_ON {
-        let is_whole = start.len() <= EMBEDDED_SAMPLE && !is_flushed;
         let sample = &start[..start.len().min(EMBEDDED_SAMPLE)];
         let book = train::for_embedding(sample, is_whole, tokens, runs.effort, runs.threads);
         let mut packed_book = Vec::new();

@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::Compressor;
+use super::embedding::Opening;
 use super::run::{Cutter, Tail};
 use crate::Result;
 use crate::codec::MAX_BLOCK;
@@ -90,7 +91,11 @@ impl<W: Write> Encoder<W> {
         let Compressor { book, runs, .. } = &mut self.compressor;
         self.packed.clear();
         let offset = self.offset.get_or_insert_with(|| {
-            book.open_frame(runs, (&self.pending, tail == Tail::Flush), &mut self.packed);
+            let opening = match tail {
+                Tail::Flush => Opening::Flushed(&self.pending),
+                Tail::Keep | Tail::Close => Opening::Enough(&self.pending),
+            };
+            book.open_frame(runs, opening, &mut self.packed);
             0
         });
         let cutter = Cutter::new(book.current(), *offset, tail);

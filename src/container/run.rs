@@ -93,8 +93,8 @@ impl RunWriter {
         let effort = self.effort;
         if self.threads == 1 || input.peek(MAX_BLOCK + 1)?.len() <= MAX_BLOCK {
             let encoder = &mut self.workers(1)[0].encoder;
-            while let Some(next) = cutter.next(input)? {
-                block::write(encoder, book, effort, next, out);
+            while let Some((text, place)) = cutter.next(input)? {
+                block::write(encoder, book, effort, text, place, out);
                 drain(out)?;
             }
             return Ok(());
@@ -109,14 +109,10 @@ impl RunWriter {
                 worker.place = place;
                 Ok(true)
             },
-            |Worker {
-                 encoder,
-                 text,
-                 place,
-                 packed,
-             }| {
+            |worker| {
+                let (encoder, packed) = (&mut worker.encoder, &mut worker.packed);
                 packed.clear();
-                block::write(encoder, book, effort, (text, *place), packed);
+                block::write(encoder, book, effort, &worker.text, worker.place, packed);
                 Ok(())
             },
             |worker| {

@@ -227,3 +227,11 @@ fn a_codebook_is_as_private_as_its_most_private_source() {
         assert_eq!(scratch.mode("HuffmanCodebook"), 0o600);
     }
 }
+
+#[test]
+fn a_new_output_folder_can_hold_the_codebook() {
+    let scratch = Scratch::empty();
+    scratch.write("d/a.txt", TEXT);
+    scratch.prepare("-b -c -R d --output-dir out/ -D out/HuffmanCodebook");
+    assert_eq!(scratch.run("-d -R out --stdout").quiet().text(), TEXT);
+}

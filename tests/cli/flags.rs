@@ -234,3 +234,21 @@ fn the_man_page_completions_and_manual_know_every_flag() {
         }
     }
 }
+
+#[test]
+fn a_refusal_names_the_real_slip() {
+    let scratch = Scratch::packed();
+    for arguments in [
+        "-t -T -1",
+        "-d --range -5:",
+        "-d -o -x",
+        "-g water -E",
+        "-g water -2",
+        "-g a{9999999}",
+    ] {
+        scratch.run(&format!("{arguments} a.txt.hcz")).exits(2);
+    }
+    scratch.shell(r#""$HCZ" -c ''"#).exits(2);
+    scratch.run("-t HuffmanCodebook").exits(1);
+    assert_snapshot!(scratch.transcript());
+}

@@ -255,3 +255,15 @@ fn a_range_decodes_only_the_blocks_that_it_touches() {
         .exits(1)
         .says("damaged");
 }
+
+#[test]
+fn a_wrong_length_in_an_earlier_joined_file_fails_a_range() {
+    const FIRST_LENGTH: usize = 7;
+    let scratch = Scratch::packed();
+    let mut joined = scratch.read("a.txt.hcz").repeat(2);
+    assert_eq!(usize::from(joined[FIRST_LENGTH]), TEXT.len());
+    joined[FIRST_LENGTH] += 1;
+    scratch.write("joined.hcz", joined);
+    let outcome = scratch.run("-d --range 100:110 joined.hcz").exits(1);
+    assert_eq!(outcome.says("damaged").stdout, b"");
+}

@@ -74,3 +74,41 @@ fn a_closed_pipe_ends_the_run_quietly() {
         Outcome::from(hcz.wait_with_output().unwrap()).quiet();
     }
 }
+
+#[test]
+fn standard_input_by_its_device_name_is_a_dash() {
+    let scratch = Scratch::empty();
+    let packed = scratch
+        .pipe(TEXT.as_bytes(), "-c /dev/stdin")
+        .quiet()
+        .stdout;
+    assert_eq!(scratch.pipe(&packed, "-d /dev/stdin").quiet().text(), TEXT);
+    scratch
+        .pipe(&packed, "-d -D /dev/stdin")
+        .exits(2)
+        .says("cannot share standard input");
+}
+
+#[test]
+fn no_output_is_put_beside_a_device_or_descriptor() {
+    let scratch = Scratch::new();
+    scratch.link("device", "/dev/null");
+    for operand in ["device", "/dev/fd/0"] {
+        scratch
+            .pipe(TEXT.as_bytes(), &format!("-c {operand}"))
+            .exits(1)
+            .says("name the output with -o");
+    }
+    assert_eq!(scratch.names(""), "HuffmanCodebook a.txt");
+}
+
+#[test]
+fn a_range_counts_from_where_standard_input_stands() {
+    let scratch = Scratch::packed();
+    scratch.write(
+        "late",
+        [b"heading\n", &scratch.read("a.txt.hcz")[..]].concat(),
+    );
+    let script = r#"{ read -r heading; "$HCZ" -d --range 5:8; } < late"#;
+    assert_eq!(scratch.shell(script).quiet().text(), TEXT[5..8]);
+}

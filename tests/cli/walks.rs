@@ -133,3 +133,15 @@ fn the_order_is_that_of_the_names_whatever_the_order_of_creation() {
     let in_order: Vec<u8> = scratch.files("falling").into_values().flatten().collect();
     assert!(scratch.pipe(&packed, "-d").quiet().stdout == in_order);
 }
+
+#[test]
+fn a_walk_that_finds_nothing_says_so() {
+    let scratch = Scratch::new();
+    scratch.write("d/plain", TEXT);
+    scratch.run("-t -R d").exits(0);
+    scratch.run("-g water -R d").exits(1);
+    scratch
+        .run("-c -R d --include *.md HuffmanCodebook")
+        .exits(0);
+    assert_snapshot!(scratch.transcript());
+}

@@ -40,20 +40,21 @@ impl Finder {
         self.named.as_ref()
     }
 
+    pub fn named_book(&self) -> Option<&Book> {
+        self.named().map(|named| &named.book)
+    }
+
     /// The size of the named codebook, or else of the one found last.
     pub fn bytes_in_use(&self) -> Option<u64> {
         let memory = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
-        let named = self.named.as_ref().map(|named| named.book.as_bytes());
+        let named = self.named_book().map(Book::as_bytes);
         let bytes = named.or(memory.loaded.front().map(Codebook::as_bytes));
         bytes.map(|bytes| bytes.len() as u64)
     }
 
     /// The codebook `needed` by the `.hcz` at `file`, or the problem to report for that file.
     pub fn find(&self, needed: CodebookId, file: &Path) -> Result<Codebook, Problem> {
-        if let Some(NamedBook {
-            book: Book::Native(book),
-            ..
-        }) = &self.named
+        if let Some(Book::Native(book)) = self.named_book()
             && book.id() == needed
         {
             return Ok(book.clone());
@@ -94,18 +95,9 @@ impl Finder {
     ) -> Problem {
         let instead = match (&self.named, nearest) {
             (_, Some((path, Err(fault)))) => format!("but {} is unusable: {fault}", shown(path)),
-            (
-                Some(NamedBook {
-                    book: Book::Classic(_),
-                    path,
-                    ..
-                }),
-                _,
-            ) => {
-                format!(
-                    "being a native file, but {} is a classic codebook",
-                    shown(path)
-                )
+            (Some(named), _) if named.is_classic() => {
+                let path = shown(&named.path);
+                format!("being a native file, but {path} is a classic codebook")
             }
             (Some(named), _) => format!("but {} is {}", shown(&named.path), named.book.id()),
             (None, Some((path, Ok(id)))) => format!("but {} is {id}", shown(path)),

@@ -14,6 +14,8 @@ pub use finder::Finder;
 pub use named::NamedBook;
 pub use save::{check_target, save};
 
+pub const CLASSIC_CAUTION: &str = "a classic .hcz has no checksum and is larger than its input";
+
 /// A large file that is no codebook shows it this early, and need not be read on.
 const FIRST_LOOK: u64 = 8 << 10;
 

@@ -34,6 +34,10 @@ impl NamedBook {
         }
     }
 
+    pub fn is_classic(&self) -> bool {
+        matches!(self.book, Book::Classic(_))
+    }
+
     fn read(path: &Path) -> hcz::Result<Self> {
         let file = match names::is_dash(path) {
             true => source::stdin()?,
@@ -67,11 +71,7 @@ fn explain(plan: &Plan, path: &Path, error: Error) -> Problem {
 
 /// The error for an input that is a codebook, when what stands in the codebook's place is not.
 fn misplaced_codebook(plan: &Plan) -> Option<Problem> {
-    let files = plan
-        .operands
-        .iter()
-        .filter(|it| it.kind == OperandKind::File);
-    let mut paths = files.map(|operand| operand.path.as_path());
+    let mut paths = plan.paths_of(OperandKind::File);
     let book = paths.find(|path| !names::is_compressed(path) && Book::at(path).is_ok())?;
     let problem = Problem::at(book, "the file and the codebook are swapped");
     let hint = format!("put the codebook last, or name it with -D {}", shown(book));

@@ -12,12 +12,12 @@ use super::Book;
 use crate::cli::escape::shown;
 use crate::cli::identity::Identity;
 use crate::cli::names;
-use crate::cli::output::{self, Access, NewFile, Rules, Stream};
-use crate::cli::plan::{OperandKind, Plan};
+use crate::cli::output::{self, Access, NewFile, OutputTree, Rules, Stream};
+use crate::cli::plan::{Destination, OperandKind, Plan};
 use crate::cli::problem::{OrCannot, Problem};
 use crate::cli::report::Reporter;
 use crate::cli::source::{HeadBuffer, Source};
-use crate::cli::walk::{Input, Origin};
+use crate::cli::walk::Input;
 
 /// What has the name that the new codebook is to take.
 enum Occupant {
@@ -31,6 +31,11 @@ enum Occupant {
 /// Refuses, before the work of training, a target that `save` would refuse after it. Returns the
 /// stream to write into, if the target is one.
 pub fn check_target(path: &Path, plan: &Plan) -> Result<Option<Stream>> {
+    if let Destination::Folder(root) = &plan.destination
+        && root == names::folder_of(path)
+    {
+        OutputTree::create(root, plan)?;
+    }
     let stream = match names::is_dash(path) {
         true => Some(Stream::stdout()?),
         false => Stream::at(path)?,
@@ -45,11 +50,8 @@ pub fn check_target(path: &Path, plan: &Plan) -> Result<Option<Stream>> {
             _ => None,
         },
     };
-    let mut files = plan
-        .operands
-        .iter()
-        .filter(|it| it.kind == OperandKind::File);
-    if target.is_some() && files.any(|it| Identity::at(&it.path) == target) {
+    let mut files = plan.paths_of(OperandKind::File);
+    if target.is_some() && files.any(|file| Identity::at(file) == target) {
         let problem = Problem::at(path, "the codebook would land on its own input");
         return Err(problem.hint("name another file with -D").into());
     }
@@ -114,13 +116,7 @@ fn occupant(path: &Path, force: bool) -> Result<Occupant, Problem> {
 
 /// Copies the old codebook to `sibling`, and has it on disk before the original is given up.
 fn keep(path: &Path, sibling: &Path, report: &Reporter) -> Result<()> {
-    let (input, mut buffer) = (
-        Input {
-            path: path.into(),
-            origin: Origin::Named,
-        },
-        HeadBuffer::default(),
-    );
+    let (input, mut buffer) = (Input::named(path), HeadBuffer::default());
     let mut old = Source::open(&input, &mut buffer, report)?;
     let mut copy = NewFile::create(sibling.into(), Access::like(&old))?;
     std::io::copy(&mut old, &mut copy).or_cannot("read", path)?;

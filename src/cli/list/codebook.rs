@@ -81,22 +81,19 @@ impl<'a> Statistics<'a> {
 }
 
 pub fn print(out: &mut impl Write, path: &Path, book: &Book, verbose: bool) -> io::Result<()> {
-    let Facts {
-        format,
-        kind,
-        tokens,
-        tables,
-    } = Facts::of(book);
+    let facts = Facts::of(book);
     writeln!(
         out,
-        "{}: {format} codebook {} ({kind}), {}, {}, {}",
+        "{}: {} codebook {} ({}), {}, {}, {}",
         shown(path),
+        facts.format,
         book.id(),
-        counted(tokens as u64, "token"),
-        counted(tables as u64, "table"),
+        facts.kind,
+        counted(facts.tokens as u64, "token"),
+        counted(facts.tables as u64, "table"),
         counted(book.as_bytes().len() as u64, "byte"),
     )?;
-    for table in (0..tables).filter(|_| verbose) {
+    for table in (0..facts.tables).filter(|_| verbose) {
         let Statistics {
             codes_by_length,
             likeliest,
@@ -120,23 +117,18 @@ pub fn print(out: &mut impl Write, path: &Path, book: &Book, verbose: bool) -> i
 }
 
 pub fn to_json(book: &Book, verbose: bool) -> io::Result<Value> {
-    let Facts {
-        format,
-        kind,
-        tokens,
-        tables,
-    } = Facts::of(book);
+    let facts = Facts::of(book);
     let mut object = json!({
         "type": "codebook",
-        "format": format,
+        "format": facts.format,
         "id": book.id().to_string(),
-        "kind": kind,
-        "tokens": tokens,
-        "tables": tables,
+        "kind": facts.kind,
+        "tokens": facts.tokens,
+        "tables": facts.tables,
         "bytes": book.as_bytes().len(),
     });
     if verbose {
-        let statistics = (0..tables).map(|table| {
+        let statistics = (0..facts.tables).map(|table| {
             let Statistics {
                 codes_by_length,
                 likeliest,

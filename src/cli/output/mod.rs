@@ -9,6 +9,7 @@ mod temporary;
 mod tree;
 
 use std::io::{self, Write};
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use super::identity::Identity;
@@ -21,7 +22,7 @@ pub use access::Access;
 pub use compare::Comparison;
 pub use file::{NewFile, Rules, replaceable, sync};
 pub use stream::{STDOUT_NAME, Stream};
-use tree::OutputTree;
+pub use tree::OutputTree;
 
 /// Finds each input its output.
 pub struct Outputs<'a> {
@@ -88,15 +89,22 @@ impl<'a> Outputs<'a> {
     }
 
     fn derived_path(&self, source: &Source) -> Result<PathBuf, Problem> {
+        let nameless = |cause| {
+            Problem::at(source.path(), cause).hint("name the output with -o, or use --stdout")
+        };
         let renamed = |path: &Path| match self.plan.mode.compresses() {
             true => Ok(names::compressed(path)),
-            false => names::original(path).map(PathBuf::from).ok_or_else(|| {
-                Problem::at(source.path(), "the name does not end in .hcz")
-                    .hint("name the output with -o, or use --stdout")
-            }),
+            false => (names::original(path).map(PathBuf::from))
+                .ok_or_else(|| nameless("the name does not end in .hcz")),
         };
+        let kind = source.metadata.file_type();
         match &self.tree {
             Some(tree) => tree.place(source.input, &renamed(source.input.below_operand())?),
+            None if names::is_descriptor(source.path()) || !(kind.is_file() || kind.is_fifo()) => {
+                Err(nameless(
+                    "an output is not put beside a device or descriptor",
+                ))
+            }
             None => renamed(source.path()),
         }
     }

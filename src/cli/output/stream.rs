@@ -7,6 +7,7 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use crate::cli::identity::Identity;
+use crate::cli::names;
 use crate::cli::problem::{OrCannot, Problem};
 
 pub const STDOUT_NAME: &str = "(standard output)";
@@ -27,12 +28,9 @@ impl Stream {
 
     /// Opens a path that the user named, if it is a pipe, a character device or an open descriptor.
     pub fn at(path: &Path) -> Result<Option<Self>, Problem> {
-        let is_descriptor = ["/dev/fd", "/proc/self/fd", "/dev/stderr"]
-            .iter()
-            .any(|place| path.starts_with(place));
         let is_stream = fs::symlink_metadata(path)
             .is_ok_and(|found| found.file_type().is_fifo() || found.file_type().is_char_device());
-        if !is_descriptor && !is_stream {
+        if !names::is_descriptor(path) && !is_stream {
             return Ok(None);
         }
         let file = OpenOptions::new().append(true).open(path);

@@ -22,11 +22,8 @@ pub struct OutputTree<'a> {
 
 impl<'a> OutputTree<'a> {
     pub fn create(root: &'a Path, plan: &Plan) -> Result<Self, Problem> {
-        let folders = plan
-            .operands
-            .iter()
-            .filter(|it| it.kind == OperandKind::Folder);
-        let mode = folders.fold(0o777, |mode, folder| mode & mode_like(&folder.path));
+        let folders = plan.paths_of(OperandKind::Folder);
+        let mode = folders.fold(0o777, |mode, folder| mode & mode_like(folder));
         fs::create_dir_all(folder_of(root))
             .and_then(|()| DirBuilder::new().recursive(true).mode(mode).create(root))
             .or_cannot("create the folder", root)?;

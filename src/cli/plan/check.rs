@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use hcz::Effort;
@@ -137,10 +137,6 @@ fn search_for(pattern: OsString, flags: SearchFlags) -> Search {
     }
 }
 
-fn is_stdout(path: &Path) -> bool {
-    names::is_dash(path) || path == Path::new("/dev/stdout")
-}
-
 /// The destination that the flags name, if they agree on one.
 fn named_destination(flags: &OutputFlags) -> Result<Destination, Problem> {
     let clash = |pair| {
@@ -151,7 +147,7 @@ fn named_destination(flags: &OutputFlags) -> Result<Destination, Problem> {
         (Some(_), Some(_), _) => clash("-o and --output-dir"),
         (Some(_), _, true) => clash("-o and --stdout"),
         (_, Some(_), true) => clash("--output-dir and --stdout"),
-        (Some(file), ..) if is_stdout(file) => Ok(Destination::Stdout),
+        (Some(file), ..) if names::is_stdout(file) => Ok(Destination::Stdout),
         (Some(file), ..) => Ok(Destination::File(file.clone())),
         (_, Some(folder), _) => Ok(Destination::Folder(folder.clone())),
         (.., true) => Ok(Destination::Stdout),
@@ -178,9 +174,11 @@ impl Plan {
         }
         if self.mode.builds() {
             let book = self.codebook.get_or_insert_with(|| names::CODEBOOK.into());
-            if is_stdout(book) {
+            if names::is_stdout(book) {
                 *book = "-".into();
             }
+        } else if self.codebook.as_deref().is_some_and(names::is_stdin) {
+            self.codebook = Some("-".into());
         }
         Ok(())
     }
@@ -285,7 +283,7 @@ impl Plan {
     }
 
     fn refuse_impossible_inputs(&self) -> Result<(), Problem> {
-        let several = self.operands.len() > 1 || self.has_operand(OperandKind::Folder);
+        let several = self.has_several_inputs();
         let reads_stdin = self.has_operand(OperandKind::Stdin);
         let book_is_dash = self.codebook.as_deref().is_some_and(names::is_dash);
         let (cause, hint) = match self.mode {
@@ -296,7 +294,7 @@ impl Plan {
                 "-o names one output, but there are several inputs",
                 "use --output-dir, or --stdout to join them",
             ),
-            Mode::BuildAndCompress if reads_stdin || self.has_operand(OperandKind::Stream) => (
+            Mode::BuildAndCompress if self.reads_a_stream() => (
                 "-b -c reads its input twice, which a pipe does not allow",
                 "use -c alone for a self-contained file",
             ),

@@ -6,7 +6,7 @@ mod spelling;
 
 use std::ffi::OsString;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use clap::{CommandFactory, FromArgMatches};
@@ -125,7 +125,21 @@ impl Plan {
     }
 
     pub fn has_operand(&self, kind: OperandKind) -> bool {
-        self.operands.iter().any(|operand| operand.kind == kind)
+        self.paths_of(kind).next().is_some()
+    }
+
+    pub fn paths_of(&self, kind: OperandKind) -> impl Iterator<Item = &Path> {
+        let operands = self.operands.iter().filter(move |it| it.kind == kind);
+        operands.map(|operand| operand.path.as_path())
+    }
+
+    pub fn has_several_inputs(&self) -> bool {
+        self.operands.len() > 1 || self.has_operand(OperandKind::Folder)
+    }
+
+    /// Whether some input has no size to go by, and cannot be read twice.
+    pub fn reads_a_stream(&self) -> bool {
+        self.has_operand(OperandKind::Stdin) || self.has_operand(OperandKind::Stream)
     }
 
     /// Whether some compressed or decompressed bytes go to standard output.

@@ -25,7 +25,7 @@ pub enum OperandKind {
 
 impl Operand {
     pub fn new(path: PathBuf) -> Self {
-        if names::is_dash(&path) {
+        if names::is_stdin(&path) {
             let (path, kind) = ("(standard input)".into(), OperandKind::Stdin);
             return Self { path, kind };
         }

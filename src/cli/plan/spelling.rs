@@ -47,7 +47,10 @@ impl<'a> Spelling<'a> {
                     spelling.note(spelling.long(name));
                     spelling.arguments.push(argument);
                 }
-                [b'-', letters @ ..] if !letters.is_empty() => spelling.split(letters)?,
+                [b'-', letters @ ..] if !letters.is_empty() => {
+                    spelling.refuse_dashed_value(&argument)?;
+                    spelling.split(letters)?;
+                }
                 // clap takes no value that starts with `-`, so a value is never mistaken for a flag.
                 _ => spelling.arguments.push(argument),
             }
@@ -81,6 +84,25 @@ impl<'a> Spelling<'a> {
             let cause = format!("{} is given more than once", name_of(flag));
             self.warnings.push(Problem::new(cause).hint(hint));
         }
+    }
+
+    /// In `-T -1` or `-o -x`, the fault is not that the second is an unknown flag.
+    fn refuse_dashed_value(&self, argument: &OsStr) -> Result<(), Problem> {
+        let previous = match self.arguments.last().map(|last| last.as_bytes()) {
+            Some([b'-', b'-', name @ ..]) => self.long(name),
+            Some(&[b'-', letter]) => self.short(letter),
+            _ => None,
+        };
+        let needs_value = |flag: &&Arg| flag.get_num_args().is_some_and(|n| n.min_values() > 0);
+        let Some(flag) = previous.filter(needs_value) else {
+            return Ok(());
+        };
+        let (long, value) = (
+            flag.get_long().unwrap_or_default(),
+            Escaped(argument.as_bytes()),
+        );
+        Err(Problem::new(format!("{} needs a value", name_of(flag)))
+            .hint(format!("if {value} is the value, write --{long}={value}")))
     }
 
     /// Takes apart an argument such as `-R`, `-cR` or `-T2`.
@@ -135,6 +157,12 @@ impl<'a> Spelling<'a> {
     }
 
     fn suggestion(&self, letter: u8) -> String {
+        let searches = self.given.iter().any(|flag| flag.get_id() == "grep");
+        match letter {
+            b'e' | b'E' if searches => return "-g takes an extended pattern by itself".into(),
+            b'0'..=b'9' if searches => return "did you mean --context?".into(),
+            _ => {}
+        }
         let same_initial = || {
             let initial = char::from(letter.to_ascii_lowercase());
             let mut flags = self.command.get_arguments();
@@ -177,6 +205,7 @@ pub fn reword(error: &clap::Error) -> Problem {
         (ErrorKind::UnknownArgument, _) => format!("unknown flag {flag}"),
         (ErrorKind::TooManyValues, _) => format!("{flag} takes no value"),
         (_, Some(value)) => format!("'{value}' is not a valid value for {flag}"),
+        (ErrorKind::InvalidValue, None) if !flag.starts_with('-') => "a path is empty".into(),
         (ErrorKind::InvalidValue, None) => format!("{flag} needs a value"),
         (kind, None) => kind.to_string(),
     };

@@ -11,14 +11,15 @@ mod select;
 use std::io::IsTerminal;
 use std::path::Path;
 use std::sync::Arc;
-use std::{env, io, thread};
+use std::{env, io};
 
 use anyhow::Result;
 use hcz::Decoder;
 
 use super::books::{Finder, NamedBook};
 use super::output::Stream;
-use super::plan::{OperandKind, Plan, Search};
+use super::plan::{Plan, Search};
+use super::pool;
 use super::problem::Problem;
 use super::report::Reporter;
 use super::source::{HeadBuffer, Source};
@@ -66,13 +67,8 @@ pub fn run(
     named: Option<NamedBook>,
     report: &Reporter,
 ) -> Result<bool> {
-    let pattern = Pattern::new(search).map_err(|error| {
-        let problem = Problem::new(format!("bad pattern: {error}"));
-        problem
-            .hint("put a backslash before special characters, or use -F")
-            .usage()
-    })?;
-    let has_many_files = plan.operands.len() > 1 || plan.has_operand(OperandKind::Folder);
+    let pattern = Pattern::new(search).map_err(Problem::usage)?;
+    let has_many_files = plan.has_several_inputs();
     let on_terminal = io::stdout().is_terminal();
     let style = Style {
         shows_names: has_many_files,
@@ -91,17 +87,9 @@ pub fn run(
         report,
     };
     let threads = if has_many_files { plan.threads() } else { 1 };
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            // If the system refuses a thread, the others take its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, || hunt.search_files());
-        }
-        hunt.search_files();
-    });
+    pool::on_threads(threads, || hunt.search_files());
     let has_selected = hunt.outlet.finish();
-    if let Some(warning) = hunt.inputs.passed_over().filter(|_| !report.should_stop()) {
-        report.warn(&warning);
-    }
+    hunt.inputs.finish(report);
     Ok(has_selected)
 }
 

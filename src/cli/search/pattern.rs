@@ -1,10 +1,8 @@
 //! Turns the user's pattern into a search for whole lines.
 
-use std::fmt::Write;
 use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
 
-use anyhow::{Result, anyhow};
 use memchr::{memchr, memrchr};
 use regex::bytes::Regex;
 use regex_syntax::ParserBuilder;
@@ -14,6 +12,9 @@ use regex_syntax::hir::{
 };
 
 use crate::cli::plan::Search;
+use crate::cli::problem::Problem;
+
+type Result<T> = std::result::Result<T, Problem>;
 
 /// A pattern that never matches across a line's end, so it can run over many lines at once.
 ///
@@ -109,22 +110,29 @@ fn parse(source: &[u8], search: &Search) -> Result<Hir> {
             text += chunk.valid();
         }
         for byte in chunk.invalid() {
-            write!(text, r"(?-u:\x{byte:02X})")?;
+            text += &format!(r"(?-u:\x{byte:02X})");
         }
     }
     let mut parser = ParserBuilder::new()
         .utf8(false)
         .case_insensitive(search.ignore_case)
         .build();
-    parser.parse(&text).map_err(|error| match error {
-        regex_syntax::Error::Parse(error) => anyhow!("{}", error.kind()),
-        regex_syntax::Error::Translate(error) => anyhow!("{}", error.kind()),
-        other => other.into(),
+    parser.parse(&text).map_err(|error| {
+        let fault = match error {
+            regex_syntax::Error::Parse(error) => error.kind().to_string(),
+            regex_syntax::Error::Translate(error) => error.kind().to_string(),
+            other => other.to_string(),
+        };
+        Problem::new(format!("bad pattern: {fault}"))
+            .hint("put a backslash before special characters, or use -F")
     })
 }
 
+/// The syntax is known to be good by now, so only the engine's limits can fail.
 fn compile(hir: &Hir) -> Result<Regex> {
-    Ok(Regex::new(&hir.to_string())?)
+    Regex::new(&hir.to_string()).map_err(|_| {
+        Problem::new("the pattern is too large").hint("use fewer repetitions, or search in parts")
+    })
 }
 
 /// What `hir` means when each line is searched alone: no line feeds, and anchors at every line.

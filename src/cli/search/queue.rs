@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
 
-use crate::cli::problem::Problem;
+use crate::cli::report::Reporter;
 use crate::cli::walk::{Input, Walk};
 
 /// The walk goes on when fewer inputs than this are ready, and then finds this many more.
@@ -48,8 +48,9 @@ impl<'a> Queue<'a> {
         found
     }
 
-    pub(super) fn passed_over(&self) -> Option<Problem> {
-        self.walk.lock().ok()?.passed_over()
+    pub(super) fn finish(&self, report: &Reporter) {
+        let walk = self.walk.lock().unwrap_or_else(PoisonError::into_inner);
+        walk.finish(report);
     }
 
     /// Returns false once the walk has ended.

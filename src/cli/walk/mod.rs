@@ -14,6 +14,7 @@ use super::identity::Identity;
 use super::names;
 use super::plan::{Destination, Operand, OperandKind, Plan};
 use super::problem::Problem;
+use super::report::Reporter;
 pub use globs::Globs;
 use listing::{EntryKind, Listing};
 
@@ -33,6 +34,13 @@ pub enum Origin {
 }
 
 impl Input {
+    pub fn named(path: &Path) -> Self {
+        Self {
+            path: path.into(),
+            origin: Origin::Named,
+        }
+    }
+
     pub fn was_walked(&self) -> bool {
         matches!(self.origin, Origin::Walked(_))
     }
@@ -58,6 +66,7 @@ pub struct Walk<'a> {
     output_folder: Option<Identity>,
     links: u64,
     specials: u64,
+    has_yielded: bool,
 }
 
 impl<'a> Walk<'a> {
@@ -72,21 +81,37 @@ impl<'a> Walk<'a> {
             },
             links: 0,
             specials: 0,
+            has_yielded: false,
         }
     }
 
-    /// The warning about what the walk has passed over so far, if anything.
-    pub fn passed_over(&self) -> Option<Problem> {
+    /// Ends the walk with warnings about what it passed over.
+    pub fn finish(&self, report: &Reporter) {
+        if report.should_stop() {
+            return;
+        }
         let counts = [
             (self.links, "symbolic link"),
             (self.specials, "special file"),
         ];
         let found = counts.into_iter().filter(|&(count, _)| count > 0);
         let found: Vec<_> = found.map(|(count, noun)| counted(count, noun)).collect();
-        (!found.is_empty()).then(|| {
-            Problem::new(format!("passed over {}", found.join(" and ")))
-                .hint("links, pipes and devices are read only when named as operands")
-        })
+        if !found.is_empty() {
+            let passed_over = Problem::new(format!("passed over {}", found.join(" and ")));
+            report.warn(
+                &passed_over.hint("links, pipes and devices are read only when named as operands"),
+            );
+        }
+        // Silence would pass for "all verified" or "no match". `-b` has an error for this.
+        if !self.has_yielded && !self.plan.mode.builds() {
+            let cause = match self.plan.mode.compresses() {
+                true => "found no file to compress",
+                false => "found no .hcz file",
+            };
+            for folder in self.plan.paths_of(OperandKind::Folder) {
+                report.warn(&Problem::at(folder, cause).hint("check the path and any globs"));
+            }
+        }
     }
 
     fn start(&mut self, operand: &Operand) -> Option<Input> {
@@ -129,17 +154,20 @@ impl Iterator for Walk<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let found = match self.open.last_mut() {
-                None => self.operands.next().map(|operand| self.start(operand))?,
+                None => self
+                    .operands
+                    .next()
+                    .map(|operand| self.start(operand))?
+                    .map(Ok),
                 Some(listing) => match listing.next(|name| is_wanted(self.plan, name)) {
-                    Ok(Some((path, kind))) => self.visit(path, kind),
+                    Ok(Some((path, kind))) => self.visit(path, kind).map(Ok),
                     Ok(None) => self.open.pop().and(None),
-                    Err(error) => {
-                        return Some(Err(Problem::io(&listing.folder, "list", error).into()));
-                    }
+                    Err(error) => Some(Err(Problem::io(&listing.folder, "list", error).into())),
                 },
             };
-            if let Some(input) = found {
-                return Some(Ok(input));
+            if found.is_some() {
+                self.has_yielded = true;
+                return found;
             }
         }
     }
