@@ -26,9 +26,9 @@ pub(crate) struct Model {
     pub(crate) distance_lengths: Vec<u8>,
     pub(super) last_distance_table: usize,
     /// For each symbol, the table that codes the symbol after it.
-    pub(crate) next_tables: Vec<u8>,
+    pub(super) next_tables: Vec<u8>,
     /// Symbol `s` stands for `starts[s + 1] - starts[s]` bytes. A token's are at that place in the file.
-    pub(crate) starts: Vec<u32>,
+    pub(super) starts: Vec<u32>,
     pub(super) derived: Derived,
 }
 

@@ -11,7 +11,6 @@ const STRETCH: usize = 8192;
 /// A copy this long is taken at once, which keeps the time linear on repetitive text.
 const SURE_LENGTH: usize = 256;
 const TABLE_BITS: u32 = 17;
-const KEY_BYTES: u32 = 5;
 /// How many earlier places are tried for each copy.
 const DEPTH: usize = 12;
 /// Few symbols take fewer bits than this.
@@ -24,6 +23,12 @@ struct Node {
     symbol: u32,
     /// What a repeat would use from here.
     distance: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Match {
+    distance: usize,
+    length: usize,
 }
 
 #[derive(Default)]
@@ -42,7 +47,7 @@ impl CheapestPath {
         let mut search = Search {
             model,
             index: model.phrase_index(),
-            tables: model.encoding(),
+            encoding: model.encoding(),
             text,
             recent: self.recent.for_block(text.len(), TABLE_BITS),
             chain: scratch(&mut self.chain, text.len()),
@@ -55,7 +60,7 @@ impl CheapestPath {
         while search.start < text.len() {
             let (end, sure_copy) = search.explore(parse);
             search.settle(end, &mut self.path, parse);
-            if let Some((distance, length)) = sure_copy {
+            if let Some(Match { distance, length }) = sure_copy {
                 let target = search.start..search.start + length;
                 search.start = parse
                     .distances
@@ -70,7 +75,7 @@ impl CheapestPath {
 struct Search<'a> {
     model: &'a Model,
     index: &'a PhraseIndex,
-    tables: &'a Encoding,
+    encoding: &'a Encoding,
     text: &'a Text,
     recent: BlockTable<'a>,
     chain: &'a mut [u32],
@@ -95,7 +100,7 @@ struct Origin {
 
 impl Search<'_> {
     /// Gives the offset that the paths were followed to, and a long copy that starts there.
-    fn explore(&mut self, parse: &Parse) -> (usize, Option<(usize, usize)>) {
+    fn explore(&mut self, parse: &Parse) -> (usize, Option<Match>) {
         let end = STRETCH.min(self.text.len() - self.start);
         let mut origin = Origin {
             offset: 0,
@@ -104,7 +109,7 @@ impl Search<'_> {
             table: parse
                 .symbols
                 .last()
-                .map_or(0, |&symbol| self.model.next_tables[symbol as usize]),
+                .map_or(0, |&symbol| self.encoding.next_table(symbol)),
             distance: parse.distances.latest() as u32,
         };
         loop {
@@ -123,7 +128,7 @@ impl Search<'_> {
                 offset,
                 position: self.start + offset,
                 cost: self.costs[offset],
-                table: self.model.next_tables[node.symbol as usize],
+                table: self.encoding.next_table(node.symbol),
                 distance: node.distance,
             };
         }
@@ -142,7 +147,7 @@ impl Search<'_> {
 
     #[inline(always)]
     fn offer(&mut self, origin: Origin, length: usize, extra_cost: u32, step: Node) {
-        let cost = origin.cost + extra_cost + self.tables.symbol(origin.table, step.symbol).count;
+        let cost = origin.cost + extra_cost + self.encoding.symbol(origin.table, step.symbol).count;
         let offset = origin.offset + length;
         if cost < self.costs[offset] {
             self.costs[offset] = cost;
@@ -172,49 +177,42 @@ impl Search<'_> {
         }
     }
 
-    /// Gives a copy's distance and length in place of offering it, if it is long enough to be sure.
+    /// Gives a copy in place of offering it, if it is long enough to be sure.
     #[inline(always)]
-    fn try_copies(&mut self, origin: Origin) -> Option<(usize, usize)> {
+    fn try_copies(&mut self, origin: Origin) -> Option<Match> {
         let (text, position) = (self.text, origin.position);
-        let mut longest = text.match_length(position - origin.distance as usize, position, 0);
-        if longest >= SURE_LENGTH {
-            return Some((origin.distance as usize, longest));
+        let match_at = |earlier| Match {
+            distance: position - earlier,
+            length: text.match_length(earlier, position, 0),
+        };
+        let repeat = match_at(position - origin.distance as usize);
+        if repeat.length >= SURE_LENGTH {
+            return Some(repeat);
         }
-        self.offer_lengths(
-            origin,
-            MIN_COPY,
-            longest,
-            self.model.first_repeat(),
-            origin.distance,
-            0,
-        );
-        longest = longest.max(MIN_COPY);
+        self.offer_copy(origin, repeat, MIN_COPY, self.model.first_repeat(), 0);
+
         self.chain_through(position);
-        let mut earlier = position;
+        let (mut earlier, mut longest) = (position, repeat.length.max(MIN_COPY));
         for _ in 0..DEPTH {
             earlier = self.chain[earlier] as usize;
             // Only a copy that matches one byte further than all nearer ones is worth its distance.
             if text.window(earlier + longest)[0] == text.window(position + longest)[0] {
-                let (distance, length) =
-                    (position - earlier, text.match_length(earlier, position, 0));
-                if length >= SURE_LENGTH {
-                    return Some((distance, length));
+                let found = match_at(earlier);
+                if found.length >= SURE_LENGTH {
+                    return Some(found);
                 }
-                if length > longest {
-                    let distance_cost = self
-                        .tables
-                        .distance(self.model.distance_table(position), distance)
-                        .count;
-                    self.offer_lengths(
-                        origin,
-                        longest + 1,
-                        length,
-                        self.model.first_new_copy(),
-                        distance as u32,
-                        distance_cost,
-                    );
-                    longest = length;
-                }
+                let cost = self
+                    .encoding
+                    .distance(self.model.distance_table(position), found.distance)
+                    .count;
+                self.offer_copy(
+                    origin,
+                    found,
+                    longest + 1,
+                    self.model.first_new_copy(),
+                    cost,
+                );
+                longest = longest.max(found.length);
             }
             if earlier == 0 {
                 break;
@@ -223,29 +221,29 @@ impl Search<'_> {
         None
     }
 
+    /// Offers the copy at each length from `shortest` on.
     #[inline(always)]
-    fn offer_lengths(
+    fn offer_copy(
         &mut self,
         origin: Origin,
+        copy: Match,
         shortest: usize,
-        longest: usize,
         first_symbol: u32,
-        distance: u32,
         distance_cost: u32,
     ) {
-        // A copy is only ever cut short to let a token start, and none reaches further than a window.
-        for length in shortest.max(longest.saturating_sub(WINDOW))..longest + 1 {
-            let symbol = first_symbol + fit_length(length).1;
-            self.offer(origin, length, distance_cost, Node { symbol, distance });
+        // A copy is cut short only to let a token start, and no token is longer than a window.
+        for length in shortest.max(copy.length.saturating_sub(WINDOW))..copy.length + 1 {
+            let step = Node {
+                symbol: first_symbol + fit_length(length).1,
+                distance: copy.distance as u32,
+            };
+            self.offer(origin, length, distance_cost, step);
         }
     }
 
     fn chain_through(&mut self, position: usize) {
         for next in self.chained..position + 1 {
-            self.chain[next] = self
-                .recent
-                .replace(self.text.word(next) << (64 - 8 * KEY_BYTES), next)
-                as u32;
+            self.chain[next] = self.recent.replace(self.text.key(next), next) as u32;
         }
         self.chained = position + 1;
     }

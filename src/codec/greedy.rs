@@ -11,8 +11,6 @@ use crate::codebook::window::{WINDOW, common_prefix, padded_window};
 use crate::codebook::{Encoding, MAX_PHRASE, Model, PhraseIndex, PrefixHash};
 
 const TABLE_BITS: u32 = 14;
-/// Copies are looked up by this many bytes. Shorter ones seldom beat tokens.
-const KEY_BYTES: u32 = 5;
 /// A copy gives up at most this many bytes to end on a word edge, where the best tokens start.
 const MAX_TRIM: usize = 4;
 /// About how many more bits a token takes than a copy's symbol, with a little for the steps that a
@@ -83,7 +81,7 @@ impl Batch<'_> {
         let mut count = 0;
         while position < end && count < BATCH {
             let window = text.window(position);
-            let earlier = recent.replace(text.word(position) << (64 - 8 * KEY_BYTES), position);
+            let earlier = recent.replace(text.key(position), position);
             let matched = common_prefix(text.window(earlier), window);
             let likely =
                 |length| Some(PrefixHash::new(window, length)).filter(|&hash| index.may_hold(hash));

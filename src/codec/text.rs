@@ -4,9 +4,11 @@ use bytemuck::Zeroable;
 
 use super::MAX_BLOCK;
 use crate::codebook::MAX_PHRASE;
-use crate::codebook::window::{WINDOW, Window, common_prefix};
+use crate::codebook::window::{WINDOW, Window, common_prefix, words};
 use crate::tokenizer::{EDGE_CHUNK, mark_edges};
 
+/// Shorter copies seldom beat tokens.
+const KEY_BYTES: u32 = 5;
 const PADDED: usize = MAX_BLOCK + 2 * EDGE_CHUNK;
 
 /// A copy of a block, with its word edges and with zeros after its end. The buffers have a fixed
@@ -49,10 +51,10 @@ impl Text {
         &self.bytes[position % MAX_BLOCK..].as_chunks().0[0]
     }
 
-    /// The eight bytes from `position` on, the first one lowest.
+    /// What a copy that starts at `position` is looked up by.
     #[inline(always)]
-    pub(crate) fn word(&self, position: usize) -> u64 {
-        u64::from_le_bytes(self.window(position).as_chunks().0[0])
+    pub(super) fn key(&self, position: usize) -> u64 {
+        words(self.window(position))[0] << (64 - 8 * KEY_BYTES)
     }
 
     /// Has bit `n` set if a word starts or the text ends at `position + n`.

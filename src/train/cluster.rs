@@ -9,6 +9,8 @@ use super::shards::in_shards;
 /// Hints are less than this.
 pub(super) const HINTS: usize = 512;
 
+const PASSES: usize = 2;
+
 /// A class for each row.
 pub(super) struct Classes {
     pub(super) of: Vec<u16>,
@@ -69,15 +71,9 @@ impl Classes {
         }
     }
 
-    /// Moves each row to the class under which its counts are likeliest, `passes` times over.
-    pub(super) fn improve(
-        &mut self,
-        rows: &Rows<Count>,
-        column_count: usize,
-        passes: usize,
-        threads: usize,
-    ) {
-        for _ in 0..passes {
+    /// Moves each row to the class under which its counts are likeliest, a few times over.
+    pub(super) fn improve(&mut self, rows: &Rows<Count>, column_count: usize, threads: usize) {
+        for _ in 0..PASSES {
             let (by_column, by_hint) = (self.column_scores(rows, column_count), self.hint_scores());
             let (movable, width) = (&self.movable, self.open_count);
             let weight = |index: usize| 2 + rows.row(movable[index] as usize).len();

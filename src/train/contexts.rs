@@ -17,9 +17,8 @@ use crate::{Codebook, Tokens};
 
 /// A table pays for itself on about this many symbols, for each unit of rent.
 const SYMBOLS_PER_TABLE: f32 = 1000.0;
-/// Each round improves the families and then the tables, in `PASSES` passes each.
+/// Each round improves the families and then the tables.
 const ROUNDS: usize = 6;
-const PASSES: usize = 2;
 
 /// A codebook with the tokens of `model` and tables that fit `tally`.
 pub(super) fn with_contexts(
@@ -28,41 +27,13 @@ pub(super) fn with_contexts(
     rent: f32,
     threads: usize,
 ) -> Codebook {
-    let successors = tally.take_successors(threads);
-    let predecessors = successors.transposed(successors.len());
-    let uses: Vec<u32> = tally.units.iter().map(|unit| unit.uses).collect();
     let affordable = (tally.symbol_count() as f32 / (SYMBOLS_PER_TABLE * rent)) as usize;
     let table_count = affordable.clamp(1, MAX_TABLES);
-
-    let mut tables = Classes::seeded(&uses, hints(model, last_byte), table_count, &[]);
-    let mut families = Classes::seeded(
-        &uses,
-        hints(model, first_byte),
-        table_count,
-        &units_apart(model, &uses, table_count),
-    );
-    for _ in 0..ROUNDS {
-        families.improve(
-            &predecessors.by_class(&tables.of, tables.count),
-            tables.count,
-            PASSES,
-            threads,
-        );
-        tables.improve(
-            &successors.by_class(&families.of, families.count),
-            families.count,
-            PASSES,
-            threads,
-        );
-    }
-    // The format starts each block in table 0.
-    let start_table = tables.of[uses.len() - 1];
-    tables.of.iter_mut().for_each(|table| {
-        *table = (*table + table_count as u16 - start_table) % table_count as u16
-    });
-    let by_table = predecessors.by_class(&tables.of, table_count);
-    families.improve(&by_table, table_count, PASSES, threads);
-
+    let Clusters {
+        tables,
+        families,
+        by_table,
+    } = cluster(model, &mut tally, table_count, threads);
     let groups = groups::cut(
         &families.of[..model.token_count],
         &by_table,
@@ -96,6 +67,41 @@ pub(super) fn with_contexts(
             .collect(),
     }
     .into_codebook()
+}
+
+struct Clusters {
+    /// By unit: the table for what follows it.
+    tables: Classes,
+    families: Classes,
+    /// By unit: its uses in each table.
+    by_table: Rows<Count>,
+}
+
+fn cluster(model: &Model, tally: &mut Tally, table_count: usize, threads: usize) -> Clusters {
+    let successors = tally.take_successors(threads);
+    let predecessors = successors.transposed(successors.len());
+    let uses: Vec<u32> = tally.units.iter().map(|unit| unit.uses).collect();
+    let apart = units_apart(model, &uses, table_count);
+    let mut tables = Classes::seeded(&uses, hints(model, last_byte), table_count, &[]);
+    let mut families = Classes::seeded(&uses, hints(model, first_byte), table_count, &apart);
+    for _ in 0..ROUNDS {
+        let by_table = predecessors.by_class(&tables.of, table_count);
+        families.improve(&by_table, table_count, threads);
+        let by_family = successors.by_class(&families.of, families.count);
+        tables.improve(&by_family, families.count, threads);
+    }
+    // The format starts each block in table 0.
+    let (start_table, count) = (tables.of[uses.len() - 1], table_count as u16);
+    for table in &mut tables.of {
+        *table = (*table + count - start_table) % count;
+    }
+    let by_table = predecessors.by_class(&tables.of, table_count);
+    families.improve(&by_table, table_count, threads);
+    Clusters {
+        tables,
+        families,
+        by_table,
+    }
 }
 
 fn last_byte(token: &[u8]) -> u16 {

@@ -7,7 +7,7 @@ use super::log2;
 use super::rows::{Count, Rows};
 use crate::codebook::MAX_INDEX_BITS;
 
-/// More groups gain next to nothing, and make long codes, which decode slowly, more common.
+/// More groups gain next to nothing, and crowd the tables out of the cache.
 const ENOUGH_GROUPS: usize = 400;
 
 /// Cuts `items` into runs whose lengths are powers of two that a group may have, shortest first.

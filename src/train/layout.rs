@@ -13,6 +13,9 @@ use crate::{Codebook, Tokens};
 /// A distance table needs this many uses to pay for itself.
 const MIN_DISTANCE_USES: u32 = 2000;
 
+/// However cheap the sample was, other text must still find copies worth their distance.
+const MIN_BYTE_COST: u8 = 16;
+
 /// Length-limited code lengths for weights that need not be whole.
 pub(super) fn code_lengths(weights: impl Iterator<Item = f32>) -> Vec<u8> {
     let whole: Vec<u64> = weights.map(|weight| (weight * 1024.0) as u64 + 1).collect();
@@ -28,68 +31,68 @@ fn probabilities(lengths: &[u8]) -> impl Iterator<Item = f32> {
 /// used them, if there was one.
 pub(super) fn one_table(mut entries: Vec<Entry>, last_round: Option<&Tally>) -> Codebook {
     entries.sort_unstable_by_key(|entry| (Reverse(entry.uses), entry.phrase));
-    let (mut index_bits, mut weights) = (Vec::new(), Vec::new());
-    let mut rest = &entries[..];
-    while !rest.is_empty() {
-        // Tokens of nearly the same rank are used about equally often.
-        let rank = entries.len() - rest.len();
-        let bits = (rank / 8)
-            .clamp(1, rest.len())
-            .ilog2()
-            .min(MAX_INDEX_BITS.into());
-        let group;
-        (group, rest) = rest.split_at(1 << bits);
-        index_bits.push(bits as u8);
-        weights.push(
-            group
-                .iter()
-                .map(|entry| entry.uses as f32 + 0.5)
-                .sum::<f32>(),
-        );
-    }
-    let built_in = Codebook::built_in().model();
-    let prior = probabilities(&built_in.table(0)[built_in.groups.len() - COPY_GROUPS..]);
-    let token_weight: f32 = weights.iter().sum();
-    match last_round {
-        Some(tally) => {
-            let counted = prior.zip(tally.copies());
-            weights.extend(
-                counted.map(|(prior, copies)| copies.uses as f32 + prior * token_weight / 16.0),
-            );
-        }
-        None => weights.extend(prior.map(|prior| prior * token_weight)),
-    }
+    let groups = groups_by_rank(&entries);
+    let weight = |group: &&[Entry]| group.iter().map(|entry| entry.uses as f32 + 0.5).sum();
+    let mut weights: Vec<f32> = groups.iter().map(weight).collect();
+    weights.extend(copy_weights(weights.iter().sum(), last_round));
+    let distance_lengths = match last_round {
+        Some(tally) => distance_lengths(&tally.distances),
+        None => Codebook::built_in().model().distance_lengths.clone(),
+    };
     Draft {
         kind: Tokens::Phrases,
-        byte_cost: byte_cost(
-            entries
-                .iter()
-                .map(|entry| (entry.uses, entry.phrase.bytes().len())),
-        ),
-        index_bits,
+        byte_cost: byte_cost(&entries),
+        index_bits: groups
+            .iter()
+            .map(|group| group.len().ilog2() as u8)
+            .collect(),
         tokens: entries.iter().map(|entry| entry.phrase.bytes()).collect(),
         code_lengths: code_lengths(weights.into_iter()),
-        distance_lengths: last_round.map_or_else(
-            || built_in.distance_lengths.clone(),
-            |tally| distance_lengths(&tally.distances),
-        ),
+        distance_lengths,
         next_tables: Vec::new(),
     }
     .into_codebook()
 }
 
-/// What a byte costs when tokens spell it, in sixteenths of a bit, from their uses and lengths.
-fn byte_cost(tokens: impl Iterator<Item = (u32, usize)> + Clone) -> u8 {
-    let used = tokens
-        .filter(|&(uses, _)| uses > 0)
-        .map(|(uses, length)| (uses as f32, length as f32));
-    let total: f32 = used.clone().map(|(uses, _)| uses).sum();
-    let bits: f32 = used
-        .clone()
-        .map(|(uses, _)| uses * log2(total / uses).max(1.0))
-        .sum();
-    let bytes: f32 = used.map(|(uses, length)| uses * length).sum();
-    (16.0 * bits / bytes) as u8
+/// Tokens of nearly the same rank are used about equally often.
+fn groups_by_rank(entries: &[Entry]) -> Vec<&[Entry]> {
+    let (mut groups, mut rank) = (Vec::new(), 0);
+    while rank < entries.len() {
+        let most = (rank / 8)
+            .clamp(1, entries.len() - rank)
+            .min(1 << MAX_INDEX_BITS);
+        let size = 1 << most.ilog2();
+        groups.push(&entries[rank..rank + size]);
+        rank += size;
+    }
+    groups
+}
+
+/// The built-in codebook's guess at first. Later, the counts with a little of that guess, so that a
+/// length which one round passed over stays within reach of the next.
+fn copy_weights(token_weight: f32, last_round: Option<&Tally>) -> Vec<f32> {
+    let built_in = Codebook::built_in().model();
+    let lengths = &built_in.table(0)[built_in.groups.len() - COPY_GROUPS..];
+    let guesses = probabilities(lengths).map(|probability| probability * token_weight);
+    match last_round {
+        Some(tally) => guesses
+            .zip(tally.copies())
+            .map(|(guess, copies)| copies.uses as f32 + guess / 16.0)
+            .collect(),
+        None => guesses.collect(),
+    }
+}
+
+/// What a byte costs when tokens spell it, in sixteenths of a bit.
+fn byte_cost(entries: &[Entry]) -> u8 {
+    let total: f32 = entries.iter().map(|entry| entry.uses as f32).sum();
+    let (mut bits, mut bytes) = (0.0, 0.0);
+    for entry in entries.iter().filter(|entry| entry.uses > 0) {
+        let uses = entry.uses as f32;
+        bits += uses * log2(total / uses);
+        bytes += uses * entry.phrase.bytes().len() as f32;
+    }
+    ((16.0 * bits / bytes) as u8).max(MIN_BYTE_COST)
 }
 
 /// One table for each class of positions that was seen enough, and one for all later ones.

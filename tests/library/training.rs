@@ -145,10 +145,13 @@ fn past_the_limit_the_most_frequent_tokens_stay() {
 
 #[test]
 fn an_unseen_line_repeated_shrinks_below_a_hundredth() {
+    let monotonous = train(Tokens::Phrases, &b"all work and no play\n".repeat(9999));
     for line in ["Zq7 ~ never seen, Ωμέγα 0x9F\n", "q\n", "\0"] {
         let text = line.repeat(100_000);
         for effort in [Effort::Fast, Effort::Best] {
-            assert!(packed_size(book(), effort, text.as_bytes()) < text.len() / 100);
+            for book in [book(), &monotonous] {
+                assert!(packed_size(book, effort, text.as_bytes()) < text.len() / 100);
+            }
         }
     }
 }
