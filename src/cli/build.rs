@@ -1,6 +1,6 @@
 //! `-b`: trains a codebook on the inputs and saves it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use hcz::{Error, classic};
@@ -29,6 +29,7 @@ pub fn run(plan: &Plan, path: &Path, report: &Reporter) -> Result<NamedBook> {
         trainer: Trainer::new(plan),
         target: target(),
         access: Access::ordinary(),
+        latest_folder: PathBuf::new(),
         files: 0,
         bytes: 0,
     };
@@ -71,6 +72,8 @@ struct Reading {
     trainer: Trainer,
     target: Option<Identity>,
     access: Access,
+    /// Files come folder by folder, so `access` need not be narrowed to a folder for each.
+    latest_folder: PathBuf,
     files: u64,
     bytes: u64,
 }
@@ -90,6 +93,10 @@ impl Reading {
         }
         // First, because a read that fails half way has still taught the trainer its words.
         self.access.narrow_to(source);
+        if let Some(folder) = path.parent().filter(|&it| it != self.latest_folder) {
+            self.access.narrow_to_folder(folder);
+            folder.clone_into(&mut self.latest_folder);
+        }
         match self.trainer.add(source) {
             // Every later file would fail in the same way, and `finish` says it once.
             Err(Error::TooLarge(_)) => return Ok(()),

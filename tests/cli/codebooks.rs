@@ -235,3 +235,20 @@ fn a_new_output_folder_can_hold_the_codebook() {
     scratch.prepare("-b -c -R d --output-dir out/ -D out/HuffmanCodebook");
     assert_eq!(scratch.run("-d -R out --stdout").quiet().text(), TEXT);
 }
+
+#[test]
+fn a_private_folder_makes_its_files_private() {
+    let scratch = Scratch::empty();
+    scratch.write("outer/inner/a.txt", TEXT);
+    scratch.set_mode("outer/inner/a.txt", 0o644);
+    scratch.set_mode("outer/inner", 0o755);
+    for (folder_mode, book_mode) in [(0o711, 0o644), (0o750, 0o640), (0o744, 0o600)] {
+        scratch.set_mode("outer", folder_mode);
+        for operand in ["-R outer", "outer/inner/a.txt"] {
+            let script = format!(r#"umask 022; "$HCZ" -b {operand} -D book"#);
+            scratch.shell(&script).quiet();
+            assert_eq!(scratch.mode("book"), book_mode, "{folder_mode:o}");
+            scratch.remove("book");
+        }
+    }
+}

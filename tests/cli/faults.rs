@@ -186,3 +186,19 @@ fn a_group_that_cannot_be_kept_gains_nothing() {
         if is_root() { 0o600 } else { 0o640 }
     );
 }
+
+#[test]
+fn work_goes_on_when_the_system_refuses_threads() {
+    let scratch = Scratch::new();
+    let text = long_text(3 << 20);
+    scratch.write("long", &text);
+    scratch.write("long.hcz", "in the way");
+    let run = |arguments| {
+        // No address space has room for such a stack.
+        let script = format!(r#"RUST_MIN_STACK={} "$HCZ" -T4 {arguments}"#, 1_u64 << 60);
+        scratch.shell(&script).quiet()
+    };
+    run("-c -f a.txt long HuffmanCodebook");
+    assert!(run("-d --stdout long.hcz").stdout == text);
+    assert_eq!(run("-g staff -R .").text(), format!("./a.txt.hcz:{TEXT}"));
+}

@@ -1,8 +1,9 @@
 //! Who may read an output: never anybody who could not read its source.
 
-use std::fs::{File, Permissions};
+use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::path::Path;
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
@@ -14,6 +15,9 @@ use crate::cli::walk::Origin;
 
 const SET_USER: u32 = 0o4000;
 const SET_GROUP: u32 = 0o2000;
+/// The rights of the group and of others.
+const READ: u32 = 0o044;
+const ENTER: u32 = 0o011;
 
 struct Process {
     umask: u32,
@@ -92,13 +96,27 @@ impl Access {
 
     /// Takes away whoever cannot read `source`. This is for an output with many sources.
     pub fn narrow_to(&mut self, source: &Source) {
-        let (mode, group) = (source.metadata.mode(), source.metadata.gid());
-        if mode & 0o044 == 0o044 || self.mode & 0o077 == 0 {
+        self.narrow(&source.metadata, READ, || acl::of(&source.file).is_none());
+    }
+
+    /// Takes away whoever cannot enter `folder` or another in its path, and so read the files there.
+    pub fn narrow_to_folder(&mut self, folder: &Path) {
+        for folder in folder.ancestors() {
+            if let Ok(found) = folder.metadata() {
+                let has_no_list = || File::open(folder).is_ok_and(|it| acl::of(&it).is_none());
+                self.narrow(&found, ENTER, has_no_list);
+            }
+        }
+    }
+
+    fn narrow(&mut self, found: &Metadata, right: u32, has_no_list: impl FnOnce() -> bool) {
+        let (granted, group) = (found.mode() & right, found.gid());
+        if granted == right || self.mode & 0o077 == 0 {
             return;
         }
         let same_group = self.owners.as_ref().is_none_or(|it| it.group == group);
         // With an access control list, the group's bits are only a ceiling.
-        let group_may_read = mode & 0o040 != 0 && same_group && acl::of(&source.file).is_none();
+        let group_may_read = granted & 0o070 != 0 && same_group && has_no_list();
         self.mode &= if group_may_read { 0o740 } else { 0o700 };
         self.owners = group_may_read.then(|| Owners {
             user: PROCESS.user,
@@ -109,7 +127,7 @@ impl Access {
 
     /// Whether a file with this mode and group is readable by nobody else.
     pub fn covers(&self, mode: u32, group: u32) -> bool {
-        mode & 0o044 & !self.mode == 0 && self.owners.as_ref().is_none_or(|it| it.group == group)
+        mode & READ & !self.mode == 0 && self.owners.as_ref().is_none_or(|it| it.group == group)
     }
 
     /// The mode to create the file with: private until it has the right owners.

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError, mpsc};
 use std::{fs, thread};
 
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
@@ -75,20 +75,26 @@ impl TemporaryName {
 
 /// Most runs use no temporary name, so the thread is started only by the first that does.
 fn watch_signals() -> io::Result<()> {
-    // nohup takes standard error off the terminal, and a hang-up must then stay ignored.
-    let hang_up = io::stderr().is_terminal().then_some(SIGHUP);
-    let mut signals = Signals::new([SIGINT, SIGTERM].into_iter().chain(hang_up))?;
-    let clean_up = move || {
-        for signal in signals.forever() {
-            let in_use = in_use();
-            for path in &in_use.paths {
-                let _ = fs::remove_file(path);
-            }
-            // This ends the process with the lock held, so no new name can appear.
-            let _ = emulate_default_handler(signal);
+    let (sender, receiver) = mpsc::channel();
+    let watcher = thread::Builder::new().spawn(move || receiver.recv().map(clean_up_after));
+    // If the system refuses a thread, signals keep their usual effect, and may leave a name behind.
+    if watcher.is_ok() {
+        // nohup takes standard error off the terminal, and a hang-up must then stay ignored.
+        let hang_up = io::stderr().is_terminal().then_some(SIGHUP);
+        let _ = sender.send(Signals::new([SIGINT, SIGTERM].into_iter().chain(hang_up))?);
+    }
+    Ok(())
+}
+
+fn clean_up_after(mut signals: Signals) {
+    for signal in signals.forever() {
+        let in_use = in_use();
+        for path in &in_use.paths {
+            let _ = fs::remove_file(path);
         }
-    };
-    thread::Builder::new().spawn(clean_up).map(drop)
+        // This ends the process with the lock held, so no new name can appear.
+        let _ = emulate_default_handler(signal);
+    }
 }
 
 #[cfg(test)]
