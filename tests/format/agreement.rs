@@ -37,7 +37,12 @@ impl Shelf {
         let plain = plain::decode(data, &self.plain);
         match (real, &plain) {
             (Ok(()), Ok(decoded)) => assert!(text == decoded.text, "the texts differ"),
-            (Err(_), Err(_)) => assert!(text.is_empty(), "a refusal left text behind"),
+            (Err(error), Err(fault)) => {
+                assert!(text.is_empty(), "a refusal left text behind");
+                // A block that breaks a rule keeps its old check, which would hide a lax decoder.
+                let blames_check = error.to_string().ends_with("fails its checksum");
+                assert_eq!(blames_check, *fault == "block check", "{error}, or {fault}");
+            }
             (Ok(()), Err(fault)) => panic!("the library accepts data with a fault: {fault}"),
             (Err(error), Ok(_)) => panic!("the library refuses valid data: {error}"),
         }
