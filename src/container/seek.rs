@@ -6,8 +6,11 @@ use super::input::{Input, ReadBuffer, StreamInput};
 use super::walk::{self, Walk};
 use crate::Result;
 
-/// Little more than a header where blocks are large, and several blocks where they are tiny.
-const HEADER_READ_AHEAD: usize = 512;
+/// Several blocks, where they are tiny.
+const NEAR_READ_AHEAD: usize = 512;
+
+/// Just a frame's and a block's header, after a payload so long that the next is likely long too.
+const FAR_READ_AHEAD: usize = 24;
 
 /// The least compressed bytes between remembered marks, which keeps the index a small fraction of
 /// the file even when its blocks are tiny.
@@ -21,7 +24,7 @@ impl<'a, R: Read + Seek> SeekingInput<'a, R> {
         Self(StreamInput {
             reader,
             buffer,
-            read_ahead: HEADER_READ_AHEAD,
+            read_ahead: NEAR_READ_AHEAD,
         })
     }
 
@@ -54,6 +57,10 @@ impl<R: Read + Seek> Input for SeekingInput<'_, R> {
 
     /// This can pass the end unnoticed. The next header, or loading the last block, then fails.
     fn skip(&mut self, count: usize) -> Result<()> {
+        self.0.read_ahead = match count {
+            ..NEAR_READ_AHEAD => NEAR_READ_AHEAD,
+            _ => FAR_READ_AHEAD,
+        };
         self.move_to(self.position() + count as u64)
     }
 }

@@ -42,14 +42,19 @@ pub fn plan(flags: Flags, given: &[String], warnings: Vec<Problem>) -> Result<Pl
     if paths.is_empty() {
         paths.push("-".into());
     }
-    let threads = general.threads.filter(|&count| count > 0).map(usize::from);
+    let range = (input.range.clone()).filter(|_| matches!(mode, Mode::Decompress));
+    let threads = match range {
+        // A range is decoded on one thread, so there is no need to count the cores.
+        Some(_) => Some(1),
+        None => general.threads.filter(|&count| count > 0).map(usize::from),
+    };
     let mut plan = Plan {
         operands: paths.into_iter().map(Operand::new).collect(),
         codebook_was_operand: last_operand.is_some(),
         codebook: last_operand.or_else(|| input.codebook.clone()),
         globs: Globs::new(&input.include, &input.exclude)?,
         destination: Destination::Nowhere,
-        range: (input.range.clone()).filter(|_| matches!(mode, Mode::Decompress)),
+        range,
         force: output.force,
         remove_inputs: false,
         effort: if training.best {
