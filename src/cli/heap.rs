@@ -1,7 +1,7 @@
 //! Puts the start of the heap on huge pages.
 //!
 //! A short run fills a few megabytes once, with a codebook, its tables and a block. Faulting them
-//! in 4 KiB at a time is a third of the time to decompress one small file or one range.
+//! in 4 KiB at a time takes hundreds of page faults, which are a sixth of such a run.
 
 use std::hint::black_box;
 
