@@ -56,18 +56,21 @@ def last_kilobyte(bench: Bench) -> None:
     text = texts.write(bench.work / "text", texts.real_text(bench), length)
     book, packed, found = bench.train("big"), bench.work / "text.hcz", bench.work / "found"
     run([bench.hcz, "-c", "-D", book, text])
-    decode: Command = [bench.hcz, "-d", "-D", book, packed]
-    part, whole = race(
-        5,
-        lambda: run([*decode, "--range", f"{start}:"], found),
-        lambda: run([*decode, "--stdout"]),
-    )
     with text.open("rb") as file:
         file.seek(start)
-        if file.read() != found.read_bytes():
-            sys.exit("--range gave the wrong bytes")
-    print_heading(
-        "Reading the last 1,000 bytes with `--range`, and decoding all to /dev/null.",
-        *("original", "range (ms)", "all (ms)", "range over all"),
+        expected = file.read()
+    decode: Command = [bench.hcz, "-d", "-D", book, packed]
+    part, to_file, discarded = race(
+        9,
+        lambda: run([*decode, "--range", f"{start}:"], found),
+        lambda: run([*decode, "--stdout"], text),
+        lambda: run([*decode, "--stdout"]),
     )
-    print_row(megabytes(text), f"{part * 1e3:.1f}", f"{whole * 1e3:.0f}", f"{part / whole:.2%}")
+    if found.read_bytes() != expected:
+        sys.exit("--range gave the wrong bytes")
+    print_heading(
+        f"`--range` reads the last 1,000 bytes of {megabytes(text)} in {part * 1e3:.1f} ms.",
+        *("decoding it all", "ms", "range over all"),
+    )
+    for name, whole in ("to a file", to_file), ("to /dev/null", discarded):
+        print_row(name, f"{whole * 1e3:.0f}", f"{part / whole:.2%}")

@@ -5,8 +5,6 @@ mod build;
 mod convert;
 mod escape;
 mod flags;
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod heap;
 mod identity;
 mod list;
 mod manual;
@@ -61,8 +59,6 @@ fn print_document(document: flags::Document) -> Result<()> {
 }
 
 fn carry_out(plan: &Plan) -> Status {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    heap::prefer_huge_pages();
     let report = Reporter::new(plan.verbosity);
     for warning in &plan.warnings {
         report.warn(warning);
