@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 
 use super::block::BlockHeader;
 use super::books::{Books, Supply};
+use super::frame::BookSource;
 use super::input::{Input, ReadBuffer, SliceInput, StreamInput};
 use super::walk::Walk;
 use super::{Sizes, pipeline};
@@ -95,7 +96,8 @@ impl Decompressor {
 
     /// Refuses, with [`Error::OverLimit`], any block that ends more than `bytes` into the text.
     ///
-    /// The block's header decides, so it is neither read nor decoded. Each call counts anew.
+    /// The block's header decides, so it is neither read nor decoded. Embedded codebooks may
+    /// add up to `bytes` plus [`Codebook::MAX_BYTES`]. Each call counts anew.
     #[must_use]
     pub fn with_limit(mut self, bytes: u64) -> Self {
         self.blocks.headers.limit = bytes;
@@ -188,9 +190,18 @@ impl HeaderReader {
         walk: &mut Walk,
         input: &mut impl Input,
     ) -> Result<Option<BlockHeader>> {
-        let header =
-            walk.next_block(input, |source, input| self.books.enter_frame(source, input))?;
-        if walk.text_position > self.limit {
+        let mut embedded = 0;
+        let header = walk.next_block(input, |source, input| {
+            self.books.enter_frame(source, input)?;
+            if source == BookSource::Embedded {
+                embedded = self.books.current().as_bytes().len() as u64;
+            }
+            Ok(())
+        })?;
+        // Frames with no text could otherwise take any amount of time under the tightest limit.
+        walk.embedded_bytes += embedded;
+        let embedded_limit = self.limit.saturating_add(Codebook::MAX_BYTES as u64);
+        if walk.text_position > self.limit || walk.embedded_bytes > embedded_limit {
             return Err(Error::OverLimit(self.limit));
         }
         Ok(header)

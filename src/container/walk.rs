@@ -10,6 +10,8 @@ use crate::{Codebook, Error, Result};
 pub(super) struct Walk {
     /// The original bytes in all blocks so far, those of earlier frames included.
     pub(super) text_position: u64,
+    /// The bytes of the embedded codebooks that were loaded on the way.
+    pub(super) embedded_bytes: u64,
     /// Where the latest frame starts in the input.
     pub(super) frame_position: u64,
     /// The next block's offset in its frame, or `None` where a frame or the end must come.

@@ -1,6 +1,6 @@
 //! Damaged data is refused, and never decodes to other bytes.
 
-use std::io::Read;
+use std::io::{Read, Write};
 
 use hcz::{Codebook, Compressor, Decompressor, Error, Summary, Tokens};
 
@@ -236,6 +236,36 @@ fn the_limit_is_exact_and_applies_before_the_payload_is_read() {
         exact.decompress(header_alone, &mut out),
         Err(Error::OverLimit(1200))
     ));
+}
+
+#[test]
+fn the_limit_bounds_embedded_codebooks_too() {
+    let lines = (b'a'..=b'z').flat_map(|byte| [vec![byte; 60_000], vec![b'\n']].concat());
+    let book = train(Tokens::Lines, &lines.collect::<Vec<u8>>());
+    // An early flush settles on the built-in codebook, as embedding needs.
+    let built_in_run = |text: &[u8]| {
+        let mut encoder =
+            hcz::Encoder::new(Vec::new(), Compressor::self_contained(Tokens::Phrases));
+        let (start, rest) = text.split_at(text.len().min(1));
+        encoder.write_all(start).unwrap();
+        encoder.flush().unwrap();
+        encoder.write_all(rest).unwrap();
+        encoder.finish().unwrap().split_off(3)
+    };
+    let empty_frame = [
+        b"\xC8\x5A\x12".to_vec(),
+        built_in_run(book.as_bytes()),
+        built_in_run(b""),
+    ]
+    .concat();
+    let most = Codebook::MAX_BYTES / book.as_bytes().len();
+
+    let (mut limited, mut out) = (Decompressor::self_contained().with_limit(0), Vec::new());
+    limited
+        .decompress(&empty_frame.repeat(most), &mut out)
+        .unwrap();
+    let refused = limited.decompress(&empty_frame.repeat(most + 1), &mut out);
+    assert!(matches!(refused, Err(Error::OverLimit(0))));
 }
 
 #[test]
