@@ -50,7 +50,7 @@ fn build() -> Codebook {
     Draft {
         kind: Tokens::Phrases,
         byte_cost: BYTE_COST,
-        index_bits: group_sizes.map(|size| size.ilog2() as u8).collect(),
+        group_sizes: group_sizes.collect(),
         tokens: bytes.chunks(1).collect(),
         code_lengths: [
             BYTE_CODE_LENGTHS,

@@ -23,8 +23,8 @@ pub(crate) const MAX_TOKEN_LENGTH: usize = u16::MAX as usize;
 pub(crate) struct Draft<'a> {
     pub(crate) kind: Tokens,
     pub(crate) byte_cost: u8,
-    /// For each group of tokens.
-    pub(crate) index_bits: Vec<u8>,
+    /// For each group of tokens: a power of two.
+    pub(crate) group_sizes: Vec<usize>,
     pub(crate) tokens: Vec<&'a [u8]>,
     pub(crate) code_lengths: Vec<u8>,
     pub(crate) distance_lengths: Vec<u8>,
@@ -38,7 +38,7 @@ impl Draft<'_> {
     }
 
     pub(super) fn into_file(self) -> Vec<u8> {
-        let group_count = self.index_bits.len()
+        let group_count = self.group_sizes.len()
             + if self.kind == Tokens::Phrases {
                 COPY_GROUPS
             } else {
@@ -52,8 +52,8 @@ impl Draft<'_> {
             (self.code_lengths.len() / group_count) as u8,
             (self.distance_lengths.len() / DISTANCE_GROUPS) as u8,
         ]);
-        file.extend((self.index_bits.len() as u16).to_le_bytes());
-        file.extend(&self.index_bits);
+        file.extend((self.group_sizes.len() as u16).to_le_bytes());
+        file.extend(self.group_sizes.iter().map(|size| size.ilog2() as u8));
         for lengths in [&self.code_lengths, &self.distance_lengths] {
             file.extend(
                 lengths

@@ -16,6 +16,8 @@ const MAX_TRIM: usize = 4;
 /// About how many more bits a token takes than a copy's symbol, with a little for the steps that a
 /// copy may swallow.
 const TOKEN_OVER_COPY_BITS: usize = 6;
+/// However cheap the training text was, a long copy must win, or it would be measured again and again.
+const MIN_BYTE_COST: u8 = 8;
 const BATCH: usize = 256;
 
 #[derive(Clone, Copy, Default)]
@@ -25,7 +27,7 @@ struct Step {
     token_length: u32,
     /// A copy's symbol. For a token, its slot in the index until it is named.
     symbol: u32,
-    /// Where the named token's bytes are, unless it is too long or too short.
+    /// Where the guessed token's bytes are. Zero, where none can be, if it has another length.
     place: u32,
 }
 
@@ -87,7 +89,8 @@ impl Batch<'_> {
                 |length| Some(PrefixHash::new(window, length)).filter(|&hash| index.may_hold(hash));
             let (hash, token_length) =
                 index.longest(window, text.edges(position), u32::MAX, likely);
-            if matched > token_length + 1 && position > 0 {
+            // A match that fills the window may go on far beyond it.
+            if matched > (token_length + 1).min(WINDOW - 1) && position > 0 {
                 let distance = position - earlier;
                 let length = if matched < WINDOW {
                     matched.min(end - position)
@@ -126,7 +129,8 @@ impl Batch<'_> {
             .encoding
             .distance(self.model.distance_table(position), distance)
             .count as usize;
-        further * usize::from(self.model.byte_cost) + 16 * TOKEN_OVER_COPY_BITS > 16 * distance_bits
+        further * usize::from(self.model.byte_cost.max(MIN_BYTE_COST)) + 16 * TOKEN_OVER_COPY_BITS
+            > 16 * distance_bits
     }
 
     /// Lets the copy swallow the steps before it that it also covers. Gives what `choose` does.
@@ -182,7 +186,6 @@ impl Batch<'_> {
         }
         for step in &mut *steps {
             let span = model.span(step.symbol);
-            // The file starts with its signature, which then stands in for a token and fails to match.
             step.place = select_unpredictable(
                 span.end - span.start == step.token_length as usize,
                 span.start as u32,

@@ -29,7 +29,7 @@ pub(crate) fn optimal_code_lengths(weights: &[u64]) -> Vec<u8> {
     depths
 }
 
-/// Huffman code lengths of at most `limit` bits, for at most 2^`limit` symbols.
+/// Huffman code lengths of at most `limit` bits, for 2 to 2^`limit` symbols.
 ///
 /// Raises the lightest weights until the tree is shallow enough, so the code is always complete.
 pub(crate) fn limited_code_lengths(weights: &[u64], limit: u8) -> Vec<u8> {

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 
 use super::cluster::Classes;
 use super::rows::{Count, Rows};
-use super::tally::Tally;
+use super::tally::{Tally, block_start};
 use super::{groups, layout};
 use crate::codebook::copies::COPY_GROUPS;
 use crate::codebook::{Draft, Model};
@@ -50,10 +50,7 @@ pub(super) fn with_contexts(
     Draft {
         kind: Tokens::Phrases,
         byte_cost: model.byte_cost,
-        index_bits: groups
-            .iter()
-            .map(|group| group.len().ilog2() as u8)
-            .collect(),
+        group_sizes: groups.iter().map(Vec::len).collect(),
         tokens: groups
             .iter()
             .flatten()
@@ -90,8 +87,8 @@ fn cluster(model: &Model, tally: &mut Tally, table_count: usize, threads: usize)
         let by_family = successors.by_class(&families.of, families.count);
         tables.improve(&by_family, families.count, threads);
     }
-    // The format starts each block in table 0.
-    let (start_table, count) = (tables.of[uses.len() - 1], table_count as u16);
+    // The format starts each run of symbols in table 0.
+    let (start_table, count) = (tables.of[block_start(model) as usize], table_count as u16);
     for table in &mut tables.of {
         *table = (*table + count - start_table) % count;
     }

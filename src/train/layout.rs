@@ -13,9 +13,6 @@ use crate::{Codebook, Tokens};
 /// A distance table needs this many uses to pay for itself.
 const MIN_DISTANCE_USES: u32 = 2000;
 
-/// However cheap the sample was, other text must still find copies worth their distance.
-const MIN_BYTE_COST: u8 = 16;
-
 /// Length-limited code lengths for weights that need not be whole.
 pub(super) fn code_lengths(weights: impl Iterator<Item = f32>) -> Vec<u8> {
     let whole: Vec<u64> = weights.map(|weight| (weight * 1024.0) as u64 + 1).collect();
@@ -42,10 +39,7 @@ pub(super) fn one_table(mut entries: Vec<Entry>, last_round: Option<&Tally>) -> 
     Draft {
         kind: Tokens::Phrases,
         byte_cost: byte_cost(&entries),
-        index_bits: groups
-            .iter()
-            .map(|group| group.len().ilog2() as u8)
-            .collect(),
+        group_sizes: groups.iter().map(|group| group.len()).collect(),
         tokens: entries.iter().map(|entry| entry.phrase.bytes()).collect(),
         code_lengths: code_lengths(weights.into_iter()),
         distance_lengths,
@@ -92,7 +86,7 @@ fn byte_cost(entries: &[Entry]) -> u8 {
         bits += uses * log2(total / uses);
         bytes += uses * entry.phrase.bytes().len() as f32;
     }
-    ((16.0 * bits / bytes) as u8).max(MIN_BYTE_COST)
+    (16.0 * bits / bytes) as u8
 }
 
 /// One table for each class of positions that was seen enough, and one for all later ones.

@@ -44,7 +44,7 @@ impl Sample {
         }
     }
 
-    /// In the order of their tickets, so that any run of them is spread over the whole input.
+    /// In the order of their tickets.
     pub(super) fn blocks(&self) -> Vec<&[u8]> {
         let mut kept: Vec<_> = self.kept.iter().collect();
         kept.sort_unstable_by_key(|(ticket, _)| *ticket);

@@ -20,7 +20,7 @@ pub(super) fn in_shards<T: Send>(
     let mut runs = Vec::new();
     let (mut start, mut passed) = (0, 0);
     for item in 0..count {
-        if passed >= share * (runs.len() + 1) {
+        if (share * (runs.len() + 1)..total).contains(&passed) {
             runs.push(start..item);
             start = item;
         }

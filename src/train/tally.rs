@@ -9,9 +9,9 @@ use crate::codebook::copies::{
 use crate::codebook::{MAX_PHRASE, Model};
 use crate::codec::{Parse, Parser, Text};
 
-/// Training counts units: the tokens, then each group of copies, then the start of a block.
-pub(super) fn unit_count(token_count: usize) -> usize {
-    token_count + COPY_GROUPS + 1
+/// Training counts units: the tokens, then each group of copies, then this one for a block's start.
+pub(super) fn block_start(model: &Model) -> u32 {
+    (model.token_count + COPY_GROUPS) as u32
 }
 
 /// One use of a unit: the unit, whether it could form a token with the unit before it, and the low
@@ -56,6 +56,7 @@ impl Spread {
 pub(super) type DistanceCounts = [[u32; DISTANCE_GROUPS]; MAX_DISTANCE_TABLES];
 
 pub(super) struct Tally {
+    token_count: usize,
     pub(super) units: Vec<Spread>,
     pub(super) distances: DistanceCounts,
     /// For each shard and each unit: the uses that follow it.
@@ -66,7 +67,7 @@ pub(super) struct Tally {
 #[derive(Clone, Copy)]
 pub(super) struct Survey<'a> {
     pub(super) blocks: &'a [&'a [u8]],
-    /// Bounds memory on text that hardly compresses: each block gives only its share of these.
+    /// Bounds memory: each block gives only its first symbols, up to its share of these.
     pub(super) max_symbols: usize,
     pub(super) threads: usize,
 }
@@ -77,7 +78,7 @@ impl Survey<'_> {
     }
 
     pub(super) fn tally(&self, model: &Model, effort: Effort) -> Tally {
-        debug_assert!(unit_count(model.token_count) <= 1 << Use::UNIT_BITS);
+        debug_assert!(block_start(model) < 1 << Use::UNIT_BITS);
         let bytes = self.bytes() as u64;
         let weight = |block: usize| self.blocks[block].len();
         let shards = in_shards(self.threads, self.blocks.len(), weight, |run| {
@@ -106,7 +107,7 @@ struct Shard<'a> {
 
 impl<'a> Shard<'a> {
     fn new(model: &'a Model) -> Self {
-        let count = unit_count(model.token_count);
+        let count = block_start(model) as usize + 1;
         Self {
             model,
             uses: Vec::new(),
@@ -119,8 +120,7 @@ impl<'a> Shard<'a> {
     fn add(&mut self, parse: &Parse, text: &Text, block: usize, max_symbols: usize) {
         let (model, tables) = (self.model, self.model.encoding());
         let first_copy_group = tables.group_of(model.first_repeat());
-        self.uses
-            .push(Use::new(self.units.len() as u32 - 1, false, block));
+        self.uses.push(Use::new(block_start(model), false, block));
         let (mut position, mut previous_length) = (0, 0);
         for &symbol in parse.symbols.iter().take(max_symbols) {
             let length = model.length(symbol);
@@ -153,13 +153,14 @@ impl<'a> Shard<'a> {
     }
 
     fn finish(self) -> Tally {
-        let start = self.units.len() as u32 - 1;
+        let start = block_start(self.model);
         let pairs = self
             .uses
             .windows(2)
             .filter(|pair| pair[1].unit() != start)
             .map(|pair| (pair[0].unit(), pair[1]));
         Tally {
+            token_count: self.model.token_count,
             followers: vec![Rows::sorted(self.units.len(), pairs)],
             units: self.units,
             distances: self.distances,
@@ -194,7 +195,7 @@ impl Tally {
 
     /// By group of copies.
     pub(super) fn copies(&self) -> &[Spread] {
-        &self.units[self.units.len() - unit_count(0)..][..COPY_GROUPS]
+        &self.units[self.token_count..][..COPY_GROUPS]
     }
 
     fn followers(&self, unit: usize) -> impl Iterator<Item = Use> {

@@ -39,8 +39,8 @@ pub(super) struct TokenCounts {
     room: Room,
     /// How far counting may pass that before the least used tokens are forgotten.
     counting_room: Room,
-    /// Tokens with fewer uses are not worth their bytes.
-    min_uses: u64,
+    /// The part of `room` that tokens seen only once may reach into.
+    room_for_singles: Room,
     /// More text will follow than was counted.
     is_partial: bool,
     /// Single bytes, as tokens and as the spelling of tokens that were left out.
@@ -55,17 +55,18 @@ pub(super) struct TokenCounts {
 
 impl TokenCounts {
     pub(super) fn for_collection(kind: Tokens) -> Self {
+        let room = Room {
+            tokens: Codebook::MAX_TOKENS - 256,
+            bytes: 48 << 20,
+        };
         Self {
             kind,
-            room: Room {
-                tokens: Codebook::MAX_TOKENS - 256,
-                bytes: 48 << 20,
-            },
+            room,
             counting_room: Room {
                 tokens: 7 << 19,
                 bytes: 96 << 20,
             },
-            min_uses: 1,
+            room_for_singles: room,
             is_partial: false,
             byte_uses: [0; 256],
             arena: Vec::new(),
@@ -87,7 +88,11 @@ impl TokenCounts {
                 tokens: 7 << 17,
                 bytes: 16 << 20,
             },
-            min_uses: 2,
+            // They would cost more in the codebook than they save.
+            room_for_singles: Room {
+                tokens: 0,
+                bytes: 0,
+            },
             is_partial: !is_whole_input,
             ..Self::for_collection(kind)
         }
@@ -125,13 +130,10 @@ impl TokenCounts {
         self.arena.extend(token);
         if self.fills(self.counting_room) {
             // Forgetting more than it must makes this rare.
-            self.keep_most_used(
-                Room {
-                    tokens: self.room.tokens / 2,
-                    bytes: self.room.bytes / 2,
-                },
-                self.room,
-            );
+            self.keep_most_used(Room {
+                tokens: self.room.tokens / 2,
+                bytes: self.room.bytes / 2,
+            });
             self.index();
         }
     }
@@ -146,15 +148,19 @@ impl TokenCounts {
             || self.arena.len() > self.room.bytes
     }
 
-    /// Keeps the most used tokens that fit in `room`; those seen once must fit in `for_singles` too.
-    fn keep_most_used(&mut self, for_singles: Room, room: Room) {
+    /// Keeps the most used tokens that there is room for; those seen once must fit in `for_singles`.
+    fn keep_most_used(&mut self, for_singles: Room) {
         let mut by_uses: Vec<u32> = (0..self.counted.len() as u32).collect();
         by_uses.sort_by_key(|&place| Reverse(self.counted[place as usize].uses));
         let mut bytes = 0;
         for (rank, place) in by_uses.into_iter().enumerate() {
             let token = &mut self.counted[place as usize];
             bytes += token.length as usize;
-            let room = if token.uses == 1 { for_singles } else { room };
+            let room = if token.uses == 1 {
+                for_singles
+            } else {
+                self.room
+            };
             if rank >= room.tokens || bytes > room.bytes {
                 spell(
                     &mut self.byte_uses,
@@ -190,15 +196,7 @@ impl TokenCounts {
 
     pub(super) fn into_codebook(mut self) -> Codebook {
         self.places = HashTable::new();
-        let for_singles = if self.min_uses > 1 {
-            Room {
-                tokens: 0,
-                bytes: 0,
-            }
-        } else {
-            self.room
-        };
-        self.keep_most_used(for_singles, self.room);
+        self.keep_most_used(self.room_for_singles);
         let Self {
             mut arena,
             mut counted,
@@ -219,16 +217,7 @@ impl TokenCounts {
         let uses: Vec<u64> = seen.iter().map(|token| token.uses).collect();
         let mut lengths = optimal_code_lengths(&uses);
         lengths.sort_unstable();
-        // A code for the unseen bytes makes the rarest token's code one bit longer. In a very small
-        // alphabet that is too dear, and a block with such a byte is stored instead.
-        let optimal_bits: u64 = uses
-            .iter()
-            .zip(&lengths)
-            .map(|(uses, &length)| uses * u64::from(length))
-            .sum();
-        let can_spell_all = self.is_partial
-            || seen.len() == 1
-            || uses[seen.len() - 1] <= optimal_bits.div_ceil(UNSEEN_BYTES_TOLERANCE);
+        let can_spell_all = self.is_partial || can_afford_unseen_bytes(&uses, &lengths);
         let tokens = if can_spell_all { &counted[..] } else { seen };
         let groups = groups(tokens, &lengths);
         let weights: Vec<u64> = groups
@@ -238,10 +227,7 @@ impl TokenCounts {
         Draft {
             kind: self.kind,
             byte_cost: 0,
-            index_bits: groups
-                .iter()
-                .map(|group| group.len().ilog2() as u8)
-                .collect(),
+            group_sizes: groups.iter().map(|group| group.len()).collect(),
             tokens: tokens.iter().map(|token| token.bytes(&arena)).collect(),
             code_lengths: limited_code_lengths(&weights, MAX_CODE_LENGTH),
             distance_lengths: Vec::new(),
@@ -249,6 +235,17 @@ impl TokenCounts {
         }
         .into_codebook()
     }
+}
+
+/// A code for the unseen bytes makes the rarest token's code one bit longer. In a very small
+/// alphabet that is too dear, and a block with such a byte is stored instead.
+fn can_afford_unseen_bytes(uses: &[u64], lengths: &[u8]) -> bool {
+    let bits: u64 = uses
+        .iter()
+        .zip(lengths)
+        .map(|(uses, &length)| uses * u64::from(length))
+        .sum();
+    uses.len() == 1 || uses[uses.len() - 1] <= bits.div_ceil(UNSEEN_BYTES_TOLERANCE)
 }
 
 fn spell(byte_uses: &mut [u64; 256], token: &[u8], uses: u64) {

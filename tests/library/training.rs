@@ -157,6 +157,15 @@ fn an_unseen_line_repeated_shrinks_below_a_hundredth() {
 }
 
 #[test]
+fn the_longest_tokens_do_not_crowd_out_copies() {
+    let mut trainer = Trainer::new(Tokens::Phrases);
+    (0..50).for_each(|_| trainer.add(&[b'-'; 31]));
+    let book = trainer.finish().unwrap();
+    assert!(book.codes(0).any(|(_, token)| token == [b'-'; 31]));
+    assert!(packed_size(&book, Effort::Fast, &vec![b'-'; BLOCK]) < 100);
+}
+
+#[test]
 fn phrases_beat_words_and_the_cheapest_path_beats_the_greedy_one() {
     let fresh = prose(99, 30_000);
     let [phrases, words, ..] = &*BOOKS;
