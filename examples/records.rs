@@ -38,24 +38,13 @@ impl Store {
     fn fetch(&mut self, key: usize, record: &mut Vec<u8>) -> hcz::Result<()> {
         let start = key.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         record.clear();
-        self.decompressor
-            .decompress(&self.packed[start..self.ends[key]], record)
+        self.decompressor.decompress(&self.packed[start..self.ends[key]], record)
     }
 }
 
 fn generated_records() -> Vec<u8> {
-    const ITEMS: [&str; 5] = [
-        "brass hinge",
-        "oak dowel",
-        "linseed oil",
-        "wood screw",
-        "hide glue",
-    ];
-    const STATES: [&str; 3] = [
-        "waiting for payment",
-        "packed and ready",
-        "handed to the carrier",
-    ];
+    const ITEMS: [&str; 5] = ["brass hinge", "oak dowel", "linseed oil", "wood screw", "hide glue"];
+    const STATES: [&str; 3] = ["waiting for payment", "packed and ready", "handed to the carrier"];
     let record = |order: usize| {
         let (item, state) = (ITEMS[order % 5], STATES[order % 3]);
         let (quantity, shelf) = (order % 17 + 1, order * 31 % 211);
@@ -63,9 +52,7 @@ fn generated_records() -> Vec<u8> {
             r#"{{"order":{order},"item":"{item}","quantity":{quantity},"shelf":{shelf},"state":"{state}"}}"#
         ) + "\n"
     };
-    (0..20_000)
-        .flat_map(|order| record(order).into_bytes())
-        .collect()
+    (0..20_000).flat_map(|order| record(order).into_bytes()).collect()
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -88,21 +75,13 @@ fn main() -> Result<(), Box<dyn Error>> {
     for record in &records {
         store.push(record);
     }
-    println!(
-        "{} records: {} bytes stored in {}",
-        records.len(),
-        text.len(),
-        store.packed.len()
-    );
+    println!("{} records: {} bytes stored in {}", records.len(), text.len(), store.packed.len());
 
     let mut fetched = Vec::new();
     for (key, record) in records.iter().enumerate().rev() {
         store.fetch(key, &mut fetched)?;
         assert_eq!(fetched, *record);
     }
-    print!(
-        "all fetched intact; the first is {}",
-        String::from_utf8_lossy(&fetched)
-    );
+    print!("all fetched intact; the first is {}", String::from_utf8_lossy(&fetched));
     Ok(())
 }

@@ -47,10 +47,7 @@ pub enum Error {
     #[error("nothing to train on")]
     NothingToTrainOn,
     /// The text has a token that the classic codebook lacks.
-    #[error(
-        "line {line}: {} is not in the classic codebook",
-        crate::classic::quote(word)
-    )]
+    #[error("line {line}: {} is not in the classic codebook", crate::classic::quote(word))]
     UnknownWord {
         /// The word or whitespace byte, or the first 1,024 bytes of it.
         word: Vec<u8>,

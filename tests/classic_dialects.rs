@@ -159,10 +159,7 @@ fn unknown_and_ambiguous_dialects_are_refused_with_the_reason() {
 #[test]
 fn other_files_are_not_codebooks() {
     let tables = ["id\tname\n0\towl\n", "\\\nowl\t0\n"];
-    for file in ["", "\n", "owl\n", "owl\r\n\n", "01", "01\n"]
-        .into_iter()
-        .chain(tables)
-    {
+    for file in ["", "\n", "owl\n", "owl\r\n\n", "01", "01\n"].into_iter().chain(tables) {
         assert!(matches!(refusal(file), Error::NotACodebook), "{file:?}");
     }
 }
@@ -194,20 +191,14 @@ fn a_word_that_looks_like_an_escape_is_not_taken_for_one() {
     let book = Codebook::from_bytes("$\n0\t$n\n10\t$s\n11\towl\n").unwrap();
     let error = encode(&book, "owl\n\n$s").unwrap_err();
     assert!(matches!(&error, Error::UnknownWord { word, line: 3 } if word == b"$s"));
-    assert_eq!(
-        error.to_string(),
-        "line 3: `$s` is not in the classic codebook"
-    );
+    assert_eq!(error.to_string(), "line 3: `$s` is not in the classic codebook");
 }
 
 #[test]
 fn the_empty_token_decodes_to_nothing() {
     let book = Codebook::from_bytes("^%\n0\t^%\n1\towl\n").unwrap();
     let empties = "0".repeat(200_000);
-    assert_eq!(
-        decode(&book, format!("{empties}1{empties}")).unwrap(),
-        "owl"
-    );
+    assert_eq!(decode(&book, format!("{empties}1{empties}")).unwrap(), "owl");
 }
 
 #[test]

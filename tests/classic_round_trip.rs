@@ -153,10 +153,7 @@ fn one_token_past_the_limit_is_refused() {
 #[test]
 fn a_code_of_millions_of_bits_is_refused() {
     let file = "0".repeat(Codebook::MAX_TOKENS + 1) + "\towl\n";
-    assert!(matches!(
-        Codebook::from_bytes(file),
-        Err(Error::TooLarge(_))
-    ));
+    assert!(matches!(Codebook::from_bytes(file), Err(Error::TooLarge(_))));
 }
 
 #[test]

@@ -80,9 +80,8 @@ fn zipf_weights(symbols: usize, random: &mut fastrand::Rng) -> Vec<u64> {
 /// The median seconds that each method takes for one tree.
 fn measure(symbols: usize) -> [f64; METHODS.len()] {
     let mut random = fastrand::Rng::with_seed(1);
-    let inputs: Vec<_> = (0..SYMBOLS_PER_ROUND / symbols)
-        .map(|_| zipf_weights(symbols, &mut random))
-        .collect();
+    let inputs: Vec<_> =
+        (0..SYMBOLS_PER_ROUND / symbols).map(|_| zipf_weights(symbols, &mut random)).collect();
     let expected = METHODS[0].1(&inputs[0]);
     for (name, method) in METHODS {
         assert!(method(&inputs[0]) == expected, "{name} builds another tree");

@@ -57,15 +57,8 @@ impl PairingHeap {
 
 impl Heap for PairingHeap {
     fn new(keys: impl ExactSizeIterator<Item = Key>) -> Self {
-        let lone = |key| Node {
-            key,
-            first_child: NONE,
-            next_sibling: NONE,
-        };
-        let mut heap = Self {
-            nodes: keys.map(lone).collect(),
-            root: NONE,
-        };
+        let lone = |key| Node { key, first_child: NONE, next_sibling: NONE };
+        let mut heap = Self { nodes: keys.map(lone).collect(), root: NONE };
         for node in 0..heap.nodes.len() as u32 {
             heap.root = heap.meld(heap.root, node);
         }

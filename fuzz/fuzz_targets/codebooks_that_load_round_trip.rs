@@ -18,10 +18,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let text = text_for(&plain);
     let compressors =
         [Effort::Fast, Effort::Best].map(|effort| Compressor::new(&real).with_effort(effort));
-    let shelf = Shelf {
-        real: vec![real],
-        plain: vec![plain],
-    };
+    let shelf = Shelf { real: vec![real], plain: vec![plain] };
     for mut compressor in compressors {
         let mut data = Vec::new();
         compressor.compress(&text, &mut data);

@@ -23,11 +23,7 @@ static SHELF: LazyLock<Shelf> = LazyLock::new(|| {
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut data = input.to_vec();
     // Long texts are slow, so only one input in 256 may have one.
-    let allowance = if input.len().is_multiple_of(256) {
-        MOST_TEXT
-    } else {
-        40 << 10
-    };
+    let allowance = if input.len().is_multiple_of(256) { MOST_TEXT } else { 40 << 10 };
     let is_mended = SHELF.mend_checks(&mut data, allowance);
     let summary = Summary::read_from(&data[..]);
     let decompressor = || SHELF.decompressor().with_limit(allowance as u64);

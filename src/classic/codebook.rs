@@ -113,10 +113,7 @@ impl Codebook {
     }
 
     pub(super) fn too_many_bytes() -> Error {
-        Error::too_large(format!(
-            "a classic codebook can be at most {} MiB",
-            Self::MAX_BYTES >> 20
-        ))
+        Error::too_large(format!("a classic codebook can be at most {} MiB", Self::MAX_BYTES >> 20))
     }
 }
 

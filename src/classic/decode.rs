@@ -139,9 +139,9 @@ impl<R: Read> Decoder<R> {
                 quote(&rest[..1])
             ))),
             _ if crate::is_compressed(rest) => Err(Error::NeedsNativeCodebook),
-            [0xff, 0xfe, b'0' | b'1', 0, ..] | [0xfe, 0xff, 0, b'0' | b'1', ..] => Err(
-                Error::rewritten("it was saved as UTF-16; convert it back to ASCII"),
-            ),
+            [0xff, 0xfe, b'0' | b'1', 0, ..] | [0xfe, 0xff, 0, b'0' | b'1', ..] => {
+                Err(Error::rewritten("it was saved as UTF-16; convert it back to ASCII"))
+            }
             _ => Err(Error::NotCompressed),
         }
     }
@@ -160,10 +160,7 @@ impl<R: Read> Read for Decoder<R> {
 
 impl<R> fmt::Debug for Decoder<R> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter
-            .debug_struct("Decoder")
-            .field("book", &self.book)
-            .finish_non_exhaustive()
+        formatter.debug_struct("Decoder").field("book", &self.book).finish_non_exhaustive()
     }
 }
 

@@ -44,10 +44,9 @@ impl Layout<'_> {
                 Reading::Literal { .. } if is_word_with(written, b" \t") => {
                     return Err(refuse("holds whitespace and is no escape"));
                 }
-                Reading::Literal { skip } => Span {
-                    start: row.token.start + skip as u32,
-                    len: row.token.len - skip as u32,
-                },
+                Reading::Literal { skip } => {
+                    Span { start: row.token.start + skip as u32, len: row.token.len - skip as u32 }
+                }
                 Reading::Foreign => return Err(refuse("is none of its escapes")),
             };
         }
@@ -68,8 +67,7 @@ impl Layout<'_> {
     }
 
     fn has_spelling(&self, dialect: &Dialect, any_of: &[u8]) -> bool {
-        self.tokens()
-            .any(|token| self.spells(dialect, token, any_of))
+        self.tokens().any(|token| self.spells(dialect, token, any_of))
     }
 
     fn has_bare(&self, byte: u8) -> bool {
@@ -103,9 +101,7 @@ impl Layout<'_> {
             [rest @ .., b'\r'] => {
                 !words_may_end_in_cr
                     || rest.iter().all(|byte| WHITESPACE.contains(byte))
-                    || self
-                        .candidates()
-                        .any(|any| self.spells(any, rest, WHITESPACE))
+                    || self.candidates().any(|any| self.spells(any, rest, WHITESPACE))
             }
             _ => false,
         };

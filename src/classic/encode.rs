@@ -79,10 +79,7 @@ impl Encoder {
         };
         to.write_all(book.dialect.hcz_ending)?;
         to.flush()?;
-        Ok(Sizes {
-            original,
-            compressed,
-        })
+        Ok(Sizes { original, compressed })
     }
 
     #[inline]

@@ -57,9 +57,5 @@ pub(crate) fn quote(token: &[u8]) -> String {
         }
         text += &chunk.invalid().escape_ascii().to_string();
     }
-    text + if token.len() > SHOWN_BYTES {
-        "`..."
-    } else {
-        "`"
-    }
+    text + if token.len() > SHOWN_BYTES { "`..." } else { "`" }
 }

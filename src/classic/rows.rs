@@ -16,10 +16,7 @@ pub(super) struct Span {
 impl Span {
     /// The caller keeps the range under 4 GiB.
     pub(super) fn new(range: Range<usize>) -> Self {
-        Self {
-            start: range.start as u32,
-            len: range.len() as u32,
-        }
+        Self { start: range.start as u32, len: range.len() as u32 }
     }
 
     pub(super) fn of(self, bytes: &[u8]) -> &[u8] {
@@ -62,12 +59,7 @@ impl<'a> Layout<'a> {
             Some([.., b'\r']) => return Err(mixed_line_ends(1)),
             line => line,
         };
-        let mut layout = Self {
-            file,
-            first_line,
-            rows: Vec::new(),
-            closing_blank_line: false,
-        };
+        let mut layout = Self { file, first_line, rows: Vec::new(), closing_blank_line: false };
         layout.read_rows(file.len() - body.len(), crlf)?;
         Ok(layout)
     }
@@ -83,10 +75,7 @@ impl<'a> Layout<'a> {
             }
             let code = self.read_code(at, crlf)?;
             let (token, next) = self.read_token(code.clone(), crlf)?;
-            self.rows.push(Row {
-                code: Span::new(code),
-                token: Span::new(token),
-            });
+            self.rows.push(Row { code: Span::new(code), token: Span::new(token) });
             at = next;
         }
         if !crlf && self.file[at..].contains(&b'\r') {
@@ -107,10 +96,9 @@ impl<'a> Layout<'a> {
                 "line {} has a code and no token, as when trailing whitespace is trimmed",
                 line()
             ))),
-            [b' ', ..] if end == start => Err(Error::rewritten(format!(
-                "line {} starts with a space",
-                line()
-            ))),
+            [b' ', ..] if end == start => {
+                Err(Error::rewritten(format!("line {} starts with a space", line())))
+            }
             _ => Err(Error::damaged(format!(
                 "line {} is not a code of 0s and 1s, a tab and a token",
                 line()

@@ -88,10 +88,7 @@ impl Trainer {
         self.tokens.push(Span::new(self.text.len()..end));
         self.counts.push(count);
         self.text.extend_from_slice(token);
-        let hash = |&known: &u32| {
-            self.hasher
-                .hash_one(self.tokens[known as usize].of(&self.text))
-        };
+        let hash = |&known: &u32| self.hasher.hash_one(self.tokens[known as usize].of(&self.text));
         self.index.insert_unique(hash(&new), new, hash);
         Ok(())
     }

@@ -34,10 +34,7 @@ pub(super) struct Tree {
 impl Tree {
     /// Fails unless the codes are unique and prefix-free.
     pub(super) fn new(file: &[u8], rows: &[Row]) -> Result<Self> {
-        let mut tree = Self {
-            forks: vec![[Node::NOWHERE; 2]],
-            table: Vec::new(),
-        };
+        let mut tree = Self { forks: vec![[Node::NOWHERE; 2]], table: Vec::new() };
         for (index, row) in rows.iter().enumerate() {
             let slot = tree.make_way(row.code.of(file))?;
             if *slot != Node::NOWHERE {

@@ -36,16 +36,9 @@ pub fn run(plan: &Plan, path: &Path, report: &Reporter) -> Result<NamedBook> {
     progress::show(Stage::Reading("reading"), plan, report, || {
         pool::in_order(plan, report, |source| reading.add(source, plan, report));
     });
-    let Reading {
-        trainer,
-        access,
-        files,
-        bytes,
-        ..
-    } = reading;
-    let book = progress::show(Stage::Thinking("training"), plan, report, || {
-        trainer.finish(path, report)
-    })?;
+    let Reading { trainer, access, files, bytes, .. } = reading;
+    let book =
+        progress::show(Stage::Thinking("training"), plan, report, || trainer.finish(path, report))?;
     match &stream {
         Some(stream) => stream.put(book.as_bytes())?,
         None => books::save(&book, path, access, plan.force, report)?,
@@ -56,16 +49,9 @@ pub fn run(plan: &Plan, path: &Path, report: &Reporter) -> Result<NamedBook> {
     if report.is_watched() && matches!(plan.mode, Mode::Build) {
         let (files, bytes) = (counted(files, "file"), HumanBytes(bytes));
         let (id, size) = (book.id(), HumanBytes(book.as_bytes().len() as u64));
-        report.say(format!(
-            "built {} from {files}, {bytes}: codebook {id}, {size}",
-            shown(path)
-        ));
+        report.say(format!("built {} from {files}, {bytes}: codebook {id}, {size}", shown(path)));
     }
-    Ok(NamedBook {
-        book,
-        path: path.into(),
-        identity: target(),
-    })
+    Ok(NamedBook { book, path: path.into(), identity: target() })
 }
 
 struct Reading {
@@ -85,10 +71,7 @@ impl Reading {
             return Ok(());
         }
         if self.target == Some(source.identity()) {
-            report.warn(&Problem::at(
-                path,
-                "is the codebook being built and was skipped",
-            ));
+            report.warn(&Problem::at(path, "is the codebook being built and was skipped"));
             return Ok(());
         }
         // First, because a read that fails half way has still taught the trainer its words.

@@ -23,10 +23,7 @@ use super::unpack::Unpacker;
 
 pub fn run(plan: &Plan, named: Option<NamedBook>, report: &Reporter) -> Result<()> {
     let codebook = named.as_ref().and_then(|named| named.identity);
-    if let Some(named) = named
-        .as_ref()
-        .filter(|_| plan.remove_inputs && plan.mode.compresses())
-    {
+    if let Some(named) = named.as_ref().filter(|_| plan.remove_inputs && plan.mode.compresses()) {
         secure_codebook(named, plan)?;
     }
     let run = Run {
@@ -103,13 +100,8 @@ impl Run<'_> {
         self.totals.files.fetch_add(1, Relaxed);
         self.totals.original.fetch_add(original, Relaxed);
         self.totals.compressed.fetch_add(compressed, Relaxed);
-        self.report.detail(|| {
-            format!(
-                "{}: {}",
-                shown(source.path()),
-                self.sizes(original, compressed)
-            )
-        });
+        self.report
+            .detail(|| format!("{}: {}", shown(source.path()), self.sizes(original, compressed)));
     }
 
     fn sizes(&self, original: u64, compressed: u64) -> String {
@@ -123,11 +115,7 @@ impl Run<'_> {
     }
 
     fn summarise(&self, done: &str) {
-        let Totals {
-            files,
-            original,
-            compressed,
-        } = &self.totals;
+        let Totals { files, original, compressed } = &self.totals;
         // A filter that was over in a moment, as under `tar -I`, is best not heard from.
         let is_brief_filter = self.plan.writes_to_stdout() && self.report.bar.get().is_none();
         if !self.report.is_watched() || is_brief_filter || self.report.should_stop() {
@@ -135,10 +123,7 @@ impl Run<'_> {
         }
         let mut line = format!("{done} {}", counted(files.load(Relaxed), "file"));
         if files.load(Relaxed) > 0 {
-            line += &format!(
-                ": {}",
-                self.sizes(original.load(Relaxed), compressed.load(Relaxed))
-            );
+            line += &format!(": {}", self.sizes(original.load(Relaxed), compressed.load(Relaxed)));
             if let Some(size) = self.finder.bytes_in_use() {
                 line += &format!(", codebook {}", HumanBytes(size));
             }
@@ -155,22 +140,14 @@ struct Worker<'a> {
 }
 
 enum Coder {
-    Native {
-        compressor: Box<Compressor>,
-        packed: Vec<u8>,
-    },
+    Native { compressor: Box<Compressor>, packed: Vec<u8> },
     Classic(classic::Codebook),
     Unpack(Box<Unpacker>),
 }
 
 impl<'a> Worker<'a> {
     fn new(run: &'a Run<'a>, threads: usize) -> Self {
-        let Run {
-            plan,
-            report,
-            codebook,
-            ..
-        } = *run;
+        let Run { plan, report, codebook, .. } = *run;
         let native = |compressor: Compressor| Coder::Native {
             compressor: Box::new(compressor.with_effort(plan.effort).with_threads(threads)),
             packed: Vec::new(),
@@ -184,11 +161,7 @@ impl<'a> Worker<'a> {
         };
         let remover =
             (plan.remove_inputs).then(|| Remover::new(plan, report, codebook, unpacker()));
-        Self {
-            run,
-            coder,
-            remover,
-        }
+        Self { run, coder, remover }
     }
 
     fn convert(&mut self, source: &mut Source) -> Result<()> {
@@ -227,8 +200,6 @@ impl<'a> Worker<'a> {
             },
             Coder::Classic(book) => book.compress_stream(source, output),
         };
-        Ok(sizes
-            .map_err(|error| Problem::of_file(path, error))?
-            .compressed)
+        Ok(sizes.map_err(|error| Problem::of_file(path, error))?.compressed)
     }
 }

@@ -12,10 +12,7 @@ pub struct Identity {
 
 impl Identity {
     pub fn of(metadata: &Metadata) -> Self {
-        Self {
-            device: metadata.dev(),
-            inode: metadata.ino(),
-        }
+        Self { device: metadata.dev(), inode: metadata.ino() }
     }
 
     /// Of whatever `path` leads to, if anything.

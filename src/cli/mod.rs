@@ -49,9 +49,7 @@ pub fn run(arguments: Vec<OsString>) -> Status {
 }
 
 fn print_help(text: &clap::Error) -> Result<()> {
-    Ok(text
-        .print()
-        .or_cannot("write", Path::new(output::STDOUT_NAME))?)
+    Ok(text.print().or_cannot("write", Path::new(output::STDOUT_NAME))?)
 }
 
 fn print_document(document: flags::Document) -> Result<()> {

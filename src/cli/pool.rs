@@ -57,16 +57,8 @@ pub fn in_parallel<Job: FnMut(&mut Source) -> Result<()>>(
         0 | 1 => (1, HEAD_BYTES as u64),
         _ => (plan.threads(), large),
     };
-    let queue = Mutex::new(Queue {
-        ahead,
-        walk,
-        waiting: Vec::new(),
-    });
-    let pool = Pool {
-        queue,
-        report,
-        large,
-    };
+    let queue = Mutex::new(Queue { ahead, walk, waiting: Vec::new() });
+    let pool = Pool { queue, report, large };
     loop {
         on_threads(threads, || pool.do_small(new_job(1)));
         let waiting = std::mem::take(&mut pool.queue().waiting);

@@ -26,19 +26,11 @@ pub enum Kind {
 
 impl Problem {
     pub fn new(cause: impl Display) -> Self {
-        Self {
-            subject: None,
-            cause: cause.to_string(),
-            hint: None,
-            kind: Kind::Failure,
-        }
+        Self { subject: None, cause: cause.to_string(), hint: None, kind: Kind::Failure }
     }
 
     pub fn at(path: &Path, cause: impl Display) -> Self {
-        Self {
-            subject: Some(shown(path).to_string()),
-            ..Self::new(cause)
-        }
+        Self { subject: Some(shown(path).to_string()), ..Self::new(cause) }
     }
 
     /// A failed system call. `action` completes "cannot ...".

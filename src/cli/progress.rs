@@ -34,13 +34,7 @@ pub fn show<T>(stage: Stage, plan: &Plan, report: &Reporter, work: impl FnOnce()
         return work();
     }
     let (finished, earlier_bytes) = (&AtomicBool::new(false), report.bytes_read());
-    let display = Display {
-        stage,
-        plan,
-        report,
-        finished,
-        earlier_bytes,
-    };
+    let display = Display { stage, plan, report, finished, earlier_bytes };
     thread::scope(|scope| {
         let (running, has_ended) = mpsc::channel::<()>();
         // Without a thread to draw it, the work goes on unseen.

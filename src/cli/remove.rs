@@ -34,13 +34,7 @@ impl<'a> Remover<'a> {
         codebook: Option<Identity>,
         unpacker: Unpacker,
     ) -> Self {
-        Self {
-            plan,
-            report,
-            codebook,
-            unpacker,
-            buffer: HeadBuffer::default(),
-        }
+        Self { plan, report, codebook, unpacker, buffer: HeadBuffer::default() }
     }
 
     /// Removes `source`, whose result is in the file `output` or else went to a stream.
@@ -65,15 +59,11 @@ impl<'a> Remover<'a> {
         let now = fs::symlink_metadata(path).or_cannot("remove", path)?;
         if !is_unchanged(&source.metadata, &now) {
             let problem = Problem::at(path, "not removed, because it changed while being read");
-            return Err(problem
-                .hint("run hcz again with -f once it is at rest")
-                .into());
+            return Err(problem.hint("run hcz again with -f once it is at rest").into());
         }
         if !verified? {
             let cause = format!("not removed, because {} does not match it", shown(output));
-            return Err(Problem::at(path, cause)
-                .hint("run hcz again with -f")
-                .into());
+            return Err(Problem::at(path, cause).hint("run hcz again with -f").into());
         }
         Ok(fs::remove_file(path).or_cannot("remove", path)?)
     }

@@ -105,10 +105,8 @@ impl<'a> Source<'a> {
         // Standard input may have come partly read, and then its start is not the file's.
         let read_so_far = self.bytes_read.max(self.head.len() as u64);
         let is_from_start = (&self.file).stream_position().ok()? == read_so_far;
-        (self.metadata.is_file() && is_from_start).then_some(FileCursor {
-            file: &self.file,
-            position: 0,
-        })
+        (self.metadata.is_file() && is_from_start)
+            .then_some(FileCursor { file: &self.file, position: 0 })
     }
 
     /// Whether `-b` and `-c` pass this by: a `.hcz`, or a codebook that a walk came across.

@@ -33,12 +33,7 @@ pub enum Decoding {
 
 impl Unpacker {
     pub fn new(finder: &Arc<Finder>, threads: usize) -> Self {
-        Self {
-            finder: finder.clone(),
-            threads,
-            current: Arc::default(),
-            idle: None,
-        }
+        Self { finder: finder.clone(), threads, current: Arc::default(), idle: None }
     }
 
     /// Picks the decoding for the file at `path` by its first bytes. [`Problem::of_file`] explains
@@ -53,10 +48,9 @@ impl Unpacker {
             Some(Book::Classic(book)) => return Ok(Decoding::Classic(book.clone())),
             _ if classic::is_compressed(head) => {
                 let cause = match self.finder.named() {
-                    Some(it) => format!(
-                        "is a classic file, but {} is a native codebook",
-                        shown(&it.path)
-                    ),
+                    Some(it) => {
+                        format!("is a classic file, but {} is a native codebook", shown(&it.path))
+                    }
                     None => "is a classic file, which does not say which codebook it needs".into(),
                 };
                 return Err(Problem::at(path, cause).hint("name the text codebook that made it"));

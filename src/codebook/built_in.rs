@@ -52,12 +52,7 @@ fn build() -> Codebook {
         byte_cost: BYTE_COST,
         group_sizes: group_sizes.collect(),
         tokens: bytes.chunks(1).collect(),
-        code_lengths: [
-            BYTE_CODE_LENGTHS,
-            REPEAT_CODE_LENGTHS,
-            NEW_COPY_CODE_LENGTHS,
-        ]
-        .concat(),
+        code_lengths: [BYTE_CODE_LENGTHS, REPEAT_CODE_LENGTHS, NEW_COPY_CODE_LENGTHS].concat(),
         distance_lengths: DISTANCE_CODE_LENGTHS.to_vec(),
         next_tables: Vec::new(),
     }

@@ -35,9 +35,7 @@ pub(crate) fn bucket_index_bits(bucket: usize) -> u8 {
 
 /// The sizes of the groups that follow the tokens' groups.
 pub(super) fn copy_index_bits() -> impl Iterator<Item = u8> {
-    let one_kind = (0..bucket(EXACT_LENGTHS))
-        .map(bucket_index_bits)
-        .chain([LONG_LENGTH_BITS]);
+    let one_kind = (0..bucket(EXACT_LENGTHS)).map(bucket_index_bits).chain([LONG_LENGTH_BITS]);
     one_kind.clone().chain(one_kind)
 }
 
@@ -55,25 +53,15 @@ pub(crate) fn fit_length(length: usize) -> (usize, u32) {
         let place = (length - MIN_COPY).min(EXACT_LENGTHS - 1);
         (MIN_COPY + place, place as u32)
     } else {
-        let doublings = (length / FIRST_LONG_LENGTH)
-            .ilog2()
-            .min(LONG_LENGTHS as u32 - 1);
-        (
-            FIRST_LONG_LENGTH << doublings,
-            EXACT_LENGTHS as u32 + doublings,
-        )
+        let doublings = (length / FIRST_LONG_LENGTH).ilog2().min(LONG_LENGTHS as u32 - 1);
+        (FIRST_LONG_LENGTH << doublings, EXACT_LENGTHS as u32 + doublings)
     }
 }
 
 /// The groups of distances, which start at 1.
 pub(super) fn distance_groups() -> Vec<Group> {
     let from_zero = Group::in_a_row((0..DISTANCE_GROUPS).map(bucket_index_bits));
-    from_zero
-        .map(|group| Group {
-            first: group.first + 1,
-            ..group
-        })
-        .collect()
+    from_zero.map(|group| Group { first: group.first + 1, ..group }).collect()
 }
 
 /// One class for positions below 64, and one for each power of two after: later copies reach further.

@@ -19,10 +19,7 @@ impl Decoding {
             |((symbol, (&start, &end)), &next_table)| {
                 let length = end - start;
                 let (operand, form) = if symbol >= model.first_repeat() {
-                    (
-                        length << 1 | u32::from(symbol >= model.first_new_copy()),
-                        Action::COPY,
-                    )
+                    (length << 1 | u32::from(symbol >= model.first_new_copy()), Action::COPY)
                 } else if length <= WINDOW as u32 && start < 1 << Action::OPERAND_BITS {
                     (start, length)
                 } else {

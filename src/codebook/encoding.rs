@@ -27,19 +27,11 @@ impl Encoding {
         let mut roles = Vec::with_capacity(model.next_tables.len());
         for (number, group) in model.groups.iter().enumerate() {
             let next_tables = &model.next_tables[group.first as usize..group.values().end as usize];
-            roles.extend(
-                next_tables
-                    .iter()
-                    .map(|&next_table| (number as u16, next_table)),
-            );
+            roles.extend(next_tables.iter().map(|&next_table| (number as u16, next_table)));
         }
         let mut symbol_codes = Vec::with_capacity(model.code_lengths.len());
         for lengths in model.code_lengths.chunks(model.groups.len()) {
-            let codes = model
-                .groups
-                .iter()
-                .zip(lengths)
-                .zip(canonical_codes(lengths));
+            let codes = model.groups.iter().zip(lengths).zip(canonical_codes(lengths));
             symbol_codes.extend(codes.map(|((group, &length), code)| {
                 (code << group.index_bits).wrapping_sub(group.first) << 6
                     | u32::from(length + group.index_bits)
@@ -49,17 +41,10 @@ impl Encoding {
             .distance_lengths
             .chunks(DISTANCE_GROUPS)
             .flat_map(|lengths| {
-                canonical_codes(lengths)
-                    .map(|code| code as u16)
-                    .zip(lengths.iter().copied())
+                canonical_codes(lengths).map(|code| code as u16).zip(lengths.iter().copied())
             })
             .collect();
-        Self {
-            roles,
-            group_count: model.groups.len(),
-            symbol_codes,
-            distance_codes,
-        }
+        Self { roles, group_count: model.groups.len(), symbol_codes, distance_codes }
     }
 
     #[inline(always)]
@@ -83,10 +68,7 @@ impl Encoding {
         let entry =
             self.symbol_codes[usize::from(table) * self.group_count + self.group_of(symbol)];
         let value = symbol.wrapping_add(entry >> 6) % (1 << 26);
-        Bits {
-            value: value.into(),
-            count: entry % 64,
-        }
+        Bits { value: value.into(), count: entry % 64 }
     }
 
     #[inline(always)]
@@ -95,9 +77,6 @@ impl Encoding {
         let index_bits = bucket_index_bits(group);
         let index = (distance as u64 - 1) % (1 << index_bits);
         let (code, length) = self.distance_codes[table * DISTANCE_GROUPS + group];
-        Bits {
-            value: u64::from(code) << index_bits | index,
-            count: u32::from(length + index_bits),
-        }
+        Bits { value: u64::from(code) << index_bits | index, count: u32::from(length + index_bits) }
     }
 }

@@ -38,12 +38,8 @@ impl Draft<'_> {
     }
 
     pub(super) fn into_file(self) -> Vec<u8> {
-        let group_count = self.group_sizes.len()
-            + if self.kind == Tokens::Phrases {
-                COPY_GROUPS
-            } else {
-                0
-            };
+        let group_count =
+            self.group_sizes.len() + if self.kind == Tokens::Phrases { COPY_GROUPS } else { 0 };
         let mut file = SIGNATURE.to_vec();
         file.extend([VERSION, 0, 0, 0, 0]);
         file.extend([
@@ -80,22 +76,14 @@ impl Draft<'_> {
 }
 
 fn ensure(holds: bool, otherwise: &str) -> Result<()> {
-    if holds {
-        Ok(())
-    } else {
-        Err(Error::damaged(otherwise))
-    }
+    if holds { Ok(()) } else { Err(Error::damaged(otherwise)) }
 }
 
 /// Checks the signature, version, length and checksum. Gives what they enclose, and the id.
 fn unwrap_body(file: &[u8]) -> Result<(&[u8], CodebookId)> {
     let Some(rest) = file.strip_prefix(SIGNATURE) else {
         let is_cut = !file.is_empty() && SIGNATURE.starts_with(file);
-        return Err(if is_cut {
-            Error::CutShort
-        } else {
-            Error::NotACodebook
-        });
+        return Err(if is_cut { Error::CutShort } else { Error::NotACodebook });
     };
     let (&version, rest) = rest.split_first().ok_or(Error::CutShort)?;
     if version > VERSION {
@@ -104,10 +92,7 @@ fn unwrap_body(file: &[u8]) -> Result<(&[u8], CodebookId)> {
     ensure(version == VERSION, "the version is 0")?;
     let (&length, rest) = rest.split_first_chunk().ok_or(Error::CutShort)?;
     let length = u32::from_le_bytes(length) as usize;
-    ensure(
-        length <= Codebook::MAX_BYTES,
-        "it claims to be larger than a codebook can be",
-    )?;
+    ensure(length <= Codebook::MAX_BYTES, "it claims to be larger than a codebook can be")?;
     if file.len() < length {
         return Err(Error::CutShort);
     }
@@ -127,9 +112,7 @@ struct Fields<'a>(&'a [u8]);
 impl<'a> Fields<'a> {
     #[inline]
     fn bytes(&mut self, count: usize) -> Result<&'a [u8]> {
-        self.0
-            .split_off(..count)
-            .ok_or_else(|| Error::damaged("a section runs past the end"))
+        self.0.split_off(..count).ok_or_else(|| Error::damaged("a section runs past the end"))
     }
 
     #[inline]
@@ -143,30 +126,19 @@ impl<'a> Fields<'a> {
 
     fn groups(&mut self, has_copies: bool) -> Result<Vec<Group>> {
         let count = self.two_bytes()?;
-        ensure(
-            (1..=MAX_TOKEN_GROUPS).contains(&count),
-            "the number of groups is out of range",
-        )?;
+        ensure((1..=MAX_TOKEN_GROUPS).contains(&count), "the number of groups is out of range")?;
         let index_bits = self.bytes(count)?;
-        ensure(
-            index_bits.iter().all(|&bits| bits <= MAX_INDEX_BITS),
-            "a group is too large",
-        )?;
+        ensure(index_bits.iter().all(|&bits| bits <= MAX_INDEX_BITS), "a group is too large")?;
         let of_copies = copies::copy_index_bits().filter(|_| has_copies);
         Ok(Group::in_a_row(index_bits.iter().copied().chain(of_copies)).collect())
     }
 
     fn code_lengths(&mut self, table_count: usize, group_count: usize) -> Result<Vec<u8>> {
         let count = table_count * group_count;
-        let pairs = self
-            .bytes(count.div_ceil(2))?
-            .iter()
-            .map(|pair| [(pair >> 4) + 1, (pair & 15) + 1]);
+        let pairs =
+            self.bytes(count.div_ceil(2))?.iter().map(|pair| [(pair >> 4) + 1, (pair & 15) + 1]);
         let mut lengths = pairs.collect::<Vec<_>>().into_flattened();
-        ensure(
-            lengths.drain(count..).all(|padding| padding == 1),
-            "padding is not zero",
-        )?;
+        ensure(lengths.drain(count..).all(|padding| padding == 1), "padding is not zero")?;
         ensure(
             lengths.chunks(group_count).all(is_complete),
             "a table is not a complete prefix code",
@@ -180,9 +152,8 @@ impl<'a> Fields<'a> {
         token_count: usize,
         copy_groups: &[Group],
     ) -> Result<Vec<u8>> {
-        let symbol_count = copy_groups
-            .last()
-            .map_or(token_count, |group| group.values().end as usize);
+        let symbol_count =
+            copy_groups.last().map_or(token_count, |group| group.values().end as usize);
         let mut next_tables = vec![0; symbol_count];
         if table_count > 1 {
             next_tables[..token_count].copy_from_slice(self.bytes(token_count)?);
@@ -190,10 +161,7 @@ impl<'a> Fields<'a> {
                 next_tables[group.first as usize..group.values().end as usize].fill(self.byte()?);
             }
             let highest = next_tables.iter().copied().max().unwrap_or(0);
-            ensure(
-                usize::from(highest) < table_count,
-                "a symbol names a table that is not there",
-            )?;
+            ensure(usize::from(highest) < table_count, "a symbol names a table that is not there")?;
         }
         Ok(next_tables)
     }
@@ -211,10 +179,7 @@ impl<'a> Fields<'a> {
             };
         }
         starts.push(total as u32);
-        ensure(
-            total == self.0.len() as u64,
-            "the tokens do not fill their section",
-        )?;
+        ensure(total == self.0.len() as u64, "the tokens do not fill their section")?;
         let first = (end - self.0.len()) as u32;
         starts.iter_mut().for_each(|start| *start += first);
         Ok(starts)
@@ -222,10 +187,7 @@ impl<'a> Fields<'a> {
 
     fn long_token_length(&mut self) -> Result<usize> {
         let length = self.two_bytes()?;
-        ensure(
-            length > u8::MAX.into(),
-            "a short token's length is in the long form",
-        )?;
+        ensure(length > u8::MAX.into(), "a short token's length is in the long form")?;
         Ok(length)
     }
 }
@@ -240,11 +202,8 @@ pub(super) fn parse(file: Vec<u8>) -> Result<Model> {
     let byte_cost = fields.byte()?;
     let (table_count, distance_table_count) =
         (usize::from(fields.byte()?), usize::from(fields.byte()?));
-    let (tables, distance_tables) = if has_copies {
-        (1..=MAX_TABLES, 1..=MAX_DISTANCE_TABLES)
-    } else {
-        (1..=1, 0..=0)
-    };
+    let (tables, distance_tables) =
+        if has_copies { (1..=MAX_TABLES, 1..=MAX_DISTANCE_TABLES) } else { (1..=1, 0..=0) };
     let counts_fit =
         tables.contains(&table_count) && distance_tables.contains(&distance_table_count);
     ensure(counts_fit, "the number of tables is out of range")?;
@@ -262,10 +221,7 @@ pub(super) fn parse(file: Vec<u8>) -> Result<Model> {
     let next_tables = fields.next_tables(table_count, token_count, copy_groups)?;
     let mut starts = fields.token_starts(token_count, file.len() - CHECKSUM_BYTES)?;
     if has_copies {
-        ensure(
-            has_every_byte(&file, &starts),
-            "a single byte is missing from its tokens",
-        )?;
+        ensure(has_every_byte(&file, &starts), "a single byte is missing from its tokens")?;
         for length in copies::copy_lengths() {
             starts.push(starts[starts.len() - 1] + length as u32);
         }
@@ -290,10 +246,7 @@ pub(super) fn parse(file: Vec<u8>) -> Result<Model> {
 
 fn has_every_byte(file: &[u8], starts: &[u32]) -> bool {
     let mut seen = [false; 256];
-    for bounds in starts
-        .windows(2)
-        .filter(|bounds| bounds[1] - bounds[0] == 1)
-    {
+    for bounds in starts.windows(2).filter(|bounds| bounds[1] - bounds[0] == 1) {
         seen[usize::from(file[bounds[0] as usize])] = true;
     }
     !seen.contains(&false)

@@ -67,9 +67,7 @@ impl Codebook {
     /// Those of [`from_bytes`](Self::from_bytes), and the reader's.
     pub fn read_from(reader: impl Read) -> Result<Self> {
         let mut bytes = Vec::new();
-        reader
-            .take(Self::MAX_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)?;
+        reader.take(Self::MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
         Self::from_bytes(bytes)
     }
 
@@ -107,20 +105,10 @@ impl Codebook {
     ///
     /// With [`Tokens::Phrases`], the bit strings that these codes leave free stand for copies.
     pub fn codes(&self, table: usize) -> impl Iterator<Item = (Code, &[u8])> {
-        let count = if table < self.table_count() {
-            self.token_count()
-        } else {
-            0
-        };
+        let count = if table < self.table_count() { self.token_count() } else { 0 };
         (0..count as u32).map(move |symbol| {
             let bits = self.0.encoding().symbol(table as u8, symbol);
-            (
-                Code {
-                    value: bits.value,
-                    bit_len: bits.count,
-                },
-                self.0.token(symbol),
-            )
+            (Code { value: bits.value, bit_len: bits.count }, self.0.token(symbol))
         })
     }
 
@@ -151,11 +139,6 @@ impl Code {
 
 impl fmt::Display for Code {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            formatter,
-            "{:0width$b}",
-            self.value,
-            width = self.bit_len as usize
-        )
+        write!(formatter, "{:0width$b}", self.value, width = self.bit_len as usize)
     }
 }

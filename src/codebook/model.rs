@@ -80,10 +80,7 @@ impl Model {
     }
 
     pub(crate) fn table(&self, table: usize) -> &[u8] {
-        self.code_lengths
-            .chunks(self.groups.len())
-            .nth(table)
-            .unwrap_or_default()
+        self.code_lengths.chunks(self.groups.len()).nth(table).unwrap_or_default()
     }
 
     /// The table for the distance of a copy that starts at `position`.
@@ -103,9 +100,7 @@ impl Model {
     }
 
     pub(crate) fn phrase_index(&self) -> &PhraseIndex {
-        self.derived
-            .phrase_index
-            .get_or_init(|| PhraseIndex::new(self))
+        self.derived.phrase_index.get_or_init(|| PhraseIndex::new(self))
     }
 
     pub(crate) fn word_index(&self) -> &WordIndex {

@@ -15,12 +15,8 @@ pub(crate) const MAX_PHRASE: usize = WINDOW - 1;
 /// The index holds no symbol from this one on, but for single bytes. A parser does without them.
 pub(crate) const MAX_PHRASES: usize = u16::MAX as usize;
 
-const MULTIPLIERS: [u64; 4] = [
-    0x9E37_79B9_7F4A_7C15,
-    0xD6E8_FEB8_6659_FD93,
-    0xC2B2_AE3D_27D4_EB4F,
-    0xA076_1D64_78BD_642F,
-];
+const MULTIPLIERS: [u64; 4] =
+    [0x9E37_79B9_7F4A_7C15, 0xD6E8_FEB8_6659_FD93, 0xC2B2_AE3D_27D4_EB4F, 0xA076_1D64_78BD_642F];
 const FILTER_BITS: u32 = 15;
 const BLOOM_BITS: u32 = 14;
 const SLOT_BITS: u32 = 17;
@@ -116,10 +112,8 @@ impl PhraseIndex {
         // Frequent tokens come first in a codebook, so they get the slots that are tried first.
         for symbol in 0..model.token_count as u32 {
             let span = model.span(symbol);
-            let (window, length) = (
-                padded_window(model.arena(), span.start),
-                span.end - span.start,
-            );
+            let (window, length) =
+                (padded_window(model.arena(), span.start), span.end - span.start);
             if length == 1 {
                 index.single_bytes[usize::from(window[0])] = symbol;
             }
@@ -164,9 +158,7 @@ impl PhraseIndex {
     /// Some token: nearly always the one whose search starts at `slot`, if there is one.
     #[inline(always)]
     pub(crate) fn guess(&self, slot: u32) -> u32 {
-        self.slots[slot as usize % self.slots.len()]
-            .saturating_sub(1)
-            .into()
+        self.slots[slot as usize % self.slots.len()].saturating_sub(1).into()
     }
 
     /// The token that is the first `length` bytes of `window`.

@@ -28,11 +28,7 @@ impl WordIndex {
                 ),
             }
         }
-        Self {
-            bytes,
-            longer,
-            hasher,
-        }
+        Self { bytes, longer, hasher }
     }
 
     #[inline]
@@ -41,9 +37,7 @@ impl WordIndex {
             &[byte] => self.bytes[usize::from(byte)],
             _ => self
                 .longer
-                .find(self.hasher.hash_one(token), |&symbol| {
-                    model.token(symbol) == token
-                })
+                .find(self.hasher.hash_one(token), |&symbol| model.token(symbol) == token)
                 .copied(),
         }
     }

@@ -64,9 +64,7 @@ impl CheapestPath {
                 let target = search.start..search.start + length;
                 search.start = parse
                     .distances
-                    .spell_copy(model, target, distance, |_, symbol| {
-                        parse.symbols.push(symbol)
-                    });
+                    .spell_copy(model, target, distance, |_, symbol| parse.symbols.push(symbol));
             }
         }
     }
@@ -106,10 +104,7 @@ impl Search<'_> {
             offset: 0,
             position: self.start,
             cost: 0,
-            table: parse
-                .symbols
-                .last()
-                .map_or(0, |&symbol| self.encoding.next_table(symbol)),
+            table: parse.symbols.last().map_or(0, |&symbol| self.encoding.next_table(symbol)),
             distance: parse.distances.latest() as u32,
         };
         loop {
@@ -164,15 +159,7 @@ impl Search<'_> {
             let length = lengths.trailing_zeros() as usize;
             lengths &= lengths - 1;
             if let Some(symbol) = self.index.find(self.model, window, length) {
-                self.offer(
-                    origin,
-                    length,
-                    0,
-                    Node {
-                        symbol,
-                        distance: origin.distance,
-                    },
-                );
+                self.offer(origin, length, 0, Node { symbol, distance: origin.distance });
             }
         }
     }
@@ -205,13 +192,7 @@ impl Search<'_> {
                     .encoding
                     .distance(self.model.distance_table(position), found.distance)
                     .count;
-                self.offer_copy(
-                    origin,
-                    found,
-                    longest + 1,
-                    self.model.first_new_copy(),
-                    cost,
-                );
+                self.offer_copy(origin, found, longest + 1, self.model.first_new_copy(), cost);
                 longest = longest.max(found.length);
             }
             if earlier == 0 {

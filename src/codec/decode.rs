@@ -136,11 +136,7 @@ impl<'a> SymbolReader<'a> {
     #[inline(always)]
     fn new(model: &'a Model, padded: &'a [u8]) -> Self {
         let decoding = model.decoding();
-        Self {
-            padded,
-            tables: decoding.symbols.borrowed(),
-            actions: &decoding.actions,
-        }
+        Self { padded, tables: decoding.symbols.borrowed(), actions: &decoding.actions }
     }
 
     /// Reads the symbol at `bit`, and moves that on.
@@ -163,14 +159,9 @@ impl<'a> SymbolReader<'a> {
         runs: &mut [Run; LANES],
         share: usize,
     ) {
-        let Self {
-            padded,
-            tables,
-            actions,
-        } = self;
+        let Self { padded, tables, actions } = self;
         let mut words = [0; LANES];
-        runs.iter_mut()
-            .for_each(|run| run[MAX_RUN - 1] = Action::default());
+        runs.iter_mut().for_each(|run| run[MAX_RUN - 1] = Action::default());
         for index in 0..share.min(MAX_RUN) {
             // One word holds two symbols.
             if index % 2 == 0 {

@@ -47,31 +47,21 @@ fn write_lanes<const LANES: usize>(
     buffer: &mut [u8],
 ) -> usize {
     let mut writer = BitWriter::new(buffer);
-    let mut header = LaneHeader {
-        symbol_count: parse.symbols.len(),
-        ends: [0; LANES],
-    };
+    let mut header = LaneHeader { symbol_count: parse.symbols.len(), ends: [0; LANES] };
     for _ in 0..LaneHeader::<LANES>::FIELDS {
         writer.write(0, field_bits(block_length) as u32);
     }
     for lane in 0..LANES {
         for round in header.rounds() {
             let share = round.len() / LANES;
-            write_run(
-                model,
-                &parse.symbols[round][lane * share..][..share],
-                &mut writer,
-            );
+            write_run(model, &parse.symbols[round][lane * share..][..share], &mut writer);
         }
         if lane == LANES - 1 {
             write_run(model, &parse.symbols[header.left_over()], &mut writer);
         }
         header.ends[lane] = writer.position();
     }
-    parse
-        .distances
-        .iter()
-        .for_each(|distance| write_distance(model, distance, &mut writer));
+    parse.distances.iter().for_each(|distance| write_distance(model, distance, &mut writer));
     let length = writer.position().div_ceil(8);
     header.write(buffer, block_length);
     length
@@ -84,10 +74,7 @@ fn write_run(model: &Model, symbols: &[u32], writer: &mut BitWriter) {
     let (pairs, odd) = symbols.as_chunks();
     for pair in pairs {
         let [first, second] = pair.map(|symbol| encoding.symbol_in_turn(&mut table, symbol));
-        writer.write(
-            first.value << second.count | second.value,
-            first.count + second.count,
-        );
+        writer.write(first.value << second.count | second.value, first.count + second.count);
     }
     if let &[last] = odd {
         let last = encoding.symbol(table, last);
@@ -97,9 +84,8 @@ fn write_run(model: &Model, symbols: &[u32], writer: &mut BitWriter) {
 
 #[inline(always)]
 fn write_distance(model: &Model, distance: Distance, writer: &mut BitWriter) {
-    let bits = model.encoding().distance(
-        model.distance_table(distance.position as usize),
-        distance.back as usize,
-    );
+    let bits = model
+        .encoding()
+        .distance(model.distance_table(distance.position as usize), distance.back as usize);
     writer.write(bits.value, bits.count);
 }

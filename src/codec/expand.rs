@@ -23,12 +23,7 @@ pub(super) struct Output<'a> {
 impl<'a> Output<'a> {
     #[inline(always)]
     pub(super) fn new(model: &'a Model, text: &'a mut [u8]) -> Self {
-        Self {
-            model,
-            arena: model.arena(),
-            text,
-            position: 0,
-        }
+        Self { model, arena: model.arena(), text, position: 0 }
     }
 
     /// Writes a token, or leaves a gap for a copy: the two follow each other in no order that a
@@ -53,11 +48,7 @@ impl<'a> Output<'a> {
 
     #[inline(always)]
     pub(super) fn finish(&self) -> Result<()> {
-        if self.position + WINDOW == self.text.len() {
-            Ok(())
-        } else {
-            Err(wrong_length())
-        }
+        if self.position + WINDOW == self.text.len() { Ok(()) } else { Err(wrong_length()) }
     }
 }
 
@@ -111,11 +102,8 @@ impl<'a> Copier<'a> {
         // Reading a distance that a repeat then ignores is cheaper than a branch.
         let bits = peek_bits(self.padded, *bit);
         let step = self.tables.step(self.model.distance_table(position), bits);
-        self.distance = select_unpredictable(
-            copy.brings_distance(),
-            step.value(bits) as usize,
-            self.distance,
-        );
+        self.distance =
+            select_unpredictable(copy.brings_distance(), step.value(bits) as usize, self.distance);
         *bit += select_unpredictable(copy.brings_distance(), step.bit_count(), 0);
 
         let end = position + copy.copy_length();
@@ -179,10 +167,7 @@ impl<'a> Expander<'a> {
     #[inline(never)]
     pub(super) fn expand(&mut self, run: &[Action]) -> Result<()> {
         // Locals live in registers, where fields would be stored and loaded for every symbol.
-        let mut output = Output {
-            text: self.output.text,
-            ..self.output
-        };
+        let mut output = Output { text: self.output.text, ..self.output };
         let (gaps, mut gap_count) = (&mut *self.gaps, 0);
         for &action in run {
             gaps[gap_count % MAX_RUN] = (output.position as u32, action);

@@ -39,10 +39,7 @@ pub(super) struct Greedy {
 
 impl Default for Greedy {
     fn default() -> Self {
-        Self {
-            recent: Recent::default(),
-            steps: Box::new([Step::default(); 2 * BATCH]),
-        }
+        Self { recent: Recent::default(), steps: Box::new([Step::default(); 2 * BATCH]) }
     }
 }
 
@@ -125,10 +122,8 @@ impl Batch<'_> {
     /// Whether the bytes that a copy covers beyond the token pay for its distance.
     #[inline(always)]
     fn is_worth_copying(&self, position: usize, distance: usize, further: usize) -> bool {
-        let distance_bits = self
-            .encoding
-            .distance(self.model.distance_table(position), distance)
-            .count as usize;
+        let distance_bits =
+            self.encoding.distance(self.model.distance_table(position), distance).count as usize;
         further * usize::from(self.model.byte_cost.max(MIN_BYTE_COST)) + 16 * TOKEN_OVER_COPY_BITS
             > 16 * distance_bits
     }
@@ -144,10 +139,8 @@ impl Batch<'_> {
         let mut start = target.start;
         while let Some(last) = self.steps[..count].last()
             && let Some(source) = (last.start as usize).checked_sub(distance)
-            && common_prefix(
-                self.text.window(source),
-                self.text.window(last.start as usize),
-            ) >= start - last.start as usize
+            && common_prefix(self.text.window(source), self.text.window(last.start as usize))
+                >= start - last.start as usize
         {
             if last.token_length == 0 && last.symbol >= self.model.first_new_copy() {
                 self.parse.distances.pop();
@@ -160,12 +153,7 @@ impl Batch<'_> {
             start..target.end,
             distance,
             |start, symbol| {
-                self.steps[count] = Step {
-                    start: start as u32,
-                    token_length: 0,
-                    symbol,
-                    place: 0,
-                };
+                self.steps[count] = Step { start: start as u32, token_length: 0, symbol, place: 0 };
                 count += 1;
             },
         );
@@ -178,11 +166,8 @@ impl Batch<'_> {
         let (model, text, index, arena) = (self.model, self.text, self.index, self.model.arena());
         let steps = &mut self.steps[..count];
         for step in &mut *steps {
-            step.symbol = select_unpredictable(
-                step.token_length == 0,
-                step.symbol,
-                index.guess(step.symbol),
-            );
+            step.symbol =
+                select_unpredictable(step.token_length == 0, step.symbol, index.guess(step.symbol));
         }
         for step in &mut *steps {
             let span = model.span(step.symbol);
@@ -194,10 +179,8 @@ impl Batch<'_> {
         }
         for step in &*steps {
             let (start, length) = (step.start as usize, step.token_length as usize);
-            let common = common_prefix(
-                &padded_window(arena, step.place as usize),
-                text.window(start),
-            );
+            let common =
+                common_prefix(&padded_window(arena, step.place as usize), text.window(start));
             if select_unpredictable(step.place == 0, 0, common) >= length {
                 self.parse.symbols.push(step.symbol);
             } else {
@@ -228,17 +211,10 @@ fn spell_exactly(
         return symbols.push(symbol);
     }
     while !rest.is_empty() {
-        let (window, allowed) = (
-            text.window(rest.start),
-            u32::MAX >> (MAX_PHRASE - rest.len()),
-        );
+        let (window, allowed) = (text.window(rest.start), u32::MAX >> (MAX_PHRASE - rest.len()));
         let found = |length| index.find(model, window, length);
-        let (symbol, length) = index.longest(
-            window,
-            1 << rest.len() | text.edges(rest.start),
-            allowed,
-            found,
-        );
+        let (symbol, length) =
+            index.longest(window, 1 << rest.len() | text.edges(rest.start), allowed, found);
         symbols.push(symbol);
         rest.start += length;
     }

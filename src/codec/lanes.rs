@@ -37,10 +37,7 @@ impl<const LANES: usize> LaneHeader<LANES> {
     pub(super) fn read(padded: &[u8], block_length: usize) -> Self {
         let width = field_bits(block_length);
         let field = |index: usize| (peek_bits(padded, index * width) >> (64 - width)) as usize;
-        Self {
-            symbol_count: field(0),
-            ends: std::array::from_fn(|lane| field(1 + lane)),
-        }
+        Self { symbol_count: field(0), ends: std::array::from_fn(|lane| field(1 + lane)) }
     }
 
     /// Fills in the zeros that were left for it.
@@ -50,26 +47,18 @@ impl<const LANES: usize> LaneHeader<LANES> {
         for &field in [self.symbol_count].iter().chain(&self.ends) {
             writer.write(field as u64, field_bits(block_length) as u32);
         }
-        payload
-            .iter_mut()
-            .zip(header)
-            .for_each(|(byte, bits)| *byte |= bits);
+        payload.iter_mut().zip(header).for_each(|(byte, bits)| *byte |= bits);
     }
 
     pub(super) fn starts(&self, block_length: usize) -> [usize; LANES] {
         let first = Self::FIELDS * field_bits(block_length);
-        std::array::from_fn(|lane| {
-            lane.checked_sub(1)
-                .map_or(first, |before| self.ends[before])
-        })
+        std::array::from_fn(|lane| lane.checked_sub(1).map_or(first, |before| self.ends[before]))
     }
 
     /// The symbols of each round, in which each lane in turn gets an equal and even share.
     pub(super) fn rounds(&self) -> impl Iterator<Item = Range<usize>> + use<LANES> {
         let end = self.left_over().start;
-        (0..end)
-            .step_by(LANES * MAX_RUN)
-            .map(move |start| start..end.min(start + LANES * MAX_RUN))
+        (0..end).step_by(LANES * MAX_RUN).map(move |start| start..end.min(start + LANES * MAX_RUN))
     }
 
     /// The symbols that no round takes, which are the last lane's last run.

@@ -44,17 +44,12 @@ impl Distances {
     /// What a repeat would use.
     #[inline(always)]
     pub(super) fn latest(&self) -> usize {
-        self.0
-            .last()
-            .map_or(FIRST_DISTANCE, |distance| distance.back as usize)
+        self.0.last().map_or(FIRST_DISTANCE, |distance| distance.back as usize)
     }
 
     #[inline(always)]
     pub(super) fn push(&mut self, position: usize, back: usize) {
-        self.0.push(Distance {
-            position: position as u32,
-            back: back as u32,
-        });
+        self.0.push(Distance { position: position as u32, back: back as u32 });
     }
 
     #[inline(always)]
@@ -79,10 +74,7 @@ impl Distances {
         }
         while target.end - position >= MIN_COPY {
             let (length, place) = fit_length(target.end - position);
-            emit(
-                position,
-                std::mem::replace(&mut first_symbol, model.first_repeat()) + place,
-            );
+            emit(position, std::mem::replace(&mut first_symbol, model.first_repeat()) + place);
             position += length;
         }
         position
@@ -129,14 +121,9 @@ impl Parser {
         let text = self.text.get_or_insert_with(Text::new);
         text.load(block);
         match effort {
-            Effort::Fast => self
-                .greedy
-                .get_or_insert_default()
-                .parse(model, text, &mut self.parse),
+            Effort::Fast => self.greedy.get_or_insert_default().parse(model, text, &mut self.parse),
             Effort::Best => {
-                self.cheapest
-                    .get_or_insert_default()
-                    .parse(model, text, &mut self.parse)
+                self.cheapest.get_or_insert_default().parse(model, text, &mut self.parse)
             }
         }
         (&self.parse, text)

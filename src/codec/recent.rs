@@ -11,10 +11,7 @@ pub(super) struct Recent {
 
 impl Default for Recent {
     fn default() -> Self {
-        Self {
-            slots: bytemuck::zeroed_box(),
-            next_base: 0,
-        }
+        Self { slots: bytemuck::zeroed_box(), next_base: 0 }
     }
 }
 
@@ -30,11 +27,7 @@ impl Recent {
         self.next_base += length as u32;
         // A short block keeps to a corner of the table, which then stays in the cache.
         let bits = ((length | 1).ilog2() + 1).clamp(8, max_bits.min(MAX_BITS));
-        BlockTable {
-            slots: &mut self.slots,
-            base,
-            mask: (1 << bits) - 1,
-        }
+        BlockTable { slots: &mut self.slots, base, mask: (1 << bits) - 1 }
     }
 }
 

@@ -76,10 +76,8 @@ impl Text {
         let room = self.length - position;
         let mut length = known;
         while length < room {
-            let common = common_prefix(
-                self.window(earlier + length),
-                self.window(position + length),
-            );
+            let common =
+                common_prefix(self.window(earlier + length), self.window(position + length));
             length += common;
             if common < WINDOW {
                 break;

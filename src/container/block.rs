@@ -94,11 +94,8 @@ impl BlockHeader {
         book: &Codebook,
         payload: &'a [u8],
     ) -> Result<&'a [u8]> {
-        let text = if self.is_stored() {
-            payload
-        } else {
-            decoder.decode(book, payload, self.length)?
-        };
+        let text =
+            if self.is_stored() { payload } else { decoder.decode(book, payload, self.length)? };
         if self.place.check(text) != self.check {
             return Err(Error::damaged(format!(
                 "the block at original byte {} fails its checksum",
@@ -138,14 +135,8 @@ mod tests {
 
     #[test]
     fn varints_round_trip_at_every_change_of_width() {
-        let widths = [
-            (0, 1),
-            (127, 1),
-            (128, 2),
-            (16_383, 2),
-            (16_384, 3),
-            (MAX_BLOCK << 1 | 1, 4),
-        ];
+        let widths =
+            [(0, 1), (127, 1), (128, 2), (16_383, 2), (16_384, 3), (MAX_BLOCK << 1 | 1, 4)];
         for (value, width) in widths {
             let mut bytes = Vec::new();
             write_varint(value, &mut bytes);

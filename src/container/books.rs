@@ -27,10 +27,7 @@ pub(super) struct Books {
 
 impl Books {
     pub(super) fn new(supply: Supply) -> Self {
-        Self {
-            supply,
-            current: Current::BuiltIn,
-        }
+        Self { supply, current: Current::BuiltIn }
     }
 
     /// The codebook of the frame that was entered last.

@@ -47,10 +47,7 @@ impl Compressor {
     /// Each text gets a codebook of `tokens` trained on its start and embedded in the output,
     /// unless the codebook built into the format gives the smaller result.
     pub fn self_contained(tokens: Tokens) -> Self {
-        Self::with_book(FrameBook::SelfContained {
-            tokens,
-            embedded: None,
-        })
+        Self::with_book(FrameBook::SelfContained { tokens, embedded: None })
     }
 
     fn with_book(book: FrameBook) -> Self {
@@ -83,8 +80,7 @@ impl Compressor {
     /// With a codebook and one thread, this allocates only until its buffers and `out` have grown
     /// to suit the texts.
     pub fn compress(&mut self, text: &[u8], out: &mut Vec<u8>) {
-        self.book
-            .open_frame(&mut self.runs, Opening::Enough(text), out);
+        self.book.open_frame(&mut self.runs, Opening::Enough(text), out);
         self.runs.write_whole(self.book.current(), text, out);
     }
 
@@ -113,26 +109,21 @@ impl Compressor {
         let mut input = StreamInput::new(from, &mut self.input);
         self.output.clear();
         let opening = Opening::Enough(input.peek(self.book.lookahead())?);
-        self.book
-            .open_frame(&mut self.runs, opening, &mut self.output);
+        self.book.open_frame(&mut self.runs, opening, &mut self.output);
 
         let book = self.book.current();
         let cutter = Cutter::new(book, 0, Tail::Close);
         let mut compressed = 0;
-        self.runs
-            .write(book, cutter, &mut input, &mut self.output, |output| {
-                to.write_all(output)?;
-                compressed += output.len() as u64;
-                output.clear();
-                Ok(())
-            })?;
+        self.runs.write(book, cutter, &mut input, &mut self.output, |output| {
+            to.write_all(output)?;
+            compressed += output.len() as u64;
+            output.clear();
+            Ok(())
+        })?;
         to.flush()?;
         let original = input.position();
         self.input.release_if_large();
-        Ok(Sizes {
-            original,
-            compressed,
-        })
+        Ok(Sizes { original, compressed })
     }
 }
 
@@ -149,10 +140,7 @@ impl fmt::Debug for Compressor {
 /// The codebook for each frame that is written.
 pub(super) enum FrameBook {
     Named(Codebook),
-    SelfContained {
-        tokens: Tokens,
-        embedded: Option<Codebook>,
-    },
+    SelfContained { tokens: Tokens, embedded: Option<Codebook> },
 }
 
 impl FrameBook {
@@ -179,11 +167,7 @@ impl FrameBook {
     /// The codebook of the frame that was opened last.
     pub(super) fn current(&self) -> &Codebook {
         match self {
-            Self::Named(book)
-            | Self::SelfContained {
-                embedded: Some(book),
-                ..
-            } => book,
+            Self::Named(book) | Self::SelfContained { embedded: Some(book), .. } => book,
             Self::SelfContained { embedded: None, .. } => Codebook::built_in(),
         }
     }

@@ -205,10 +205,7 @@ impl<R: Read + Seek> Decoder<R> {
                 Stop::Target(mark) => return self.load_block_after(mark, entered_frame),
                 Stop::FrameEnd(mark) => self.load_block_after(mark, entered_frame)?,
             }
-            start = Mark {
-                position: self.decompressor.input.position(),
-                walk: self.walk,
-            };
+            start = Mark { position: self.decompressor.input.position(), walk: self.walk };
             self.index.trust_frame_before(start.position);
             entered_frame = None;
         }
@@ -245,10 +242,7 @@ impl<R: Read + Seek> Seek for Decoder<R> {
         self.guarded(|this| this.load_block_at(position))?;
         self.position = position;
         target.ok_or_else(|| {
-            io::Error::new(
-                ErrorKind::InvalidInput,
-                "seek to a negative or overflowing position",
-            )
+            io::Error::new(ErrorKind::InvalidInput, "seek to a negative or overflowing position")
         })
     }
 
@@ -269,10 +263,7 @@ impl<R> fmt::Debug for Decoder<R> {
 
 /// A flipped bit in a frame header looks like another codebook or version, so those count too.
 fn is_skippable(error: &Error) -> bool {
-    matches!(
-        error,
-        Error::Damaged(_) | Error::WrongCodebook { .. } | Error::NewerVersion(_)
-    )
+    matches!(error, Error::Damaged(_) | Error::WrongCodebook { .. } | Error::NewerVersion(_))
 }
 
 /// `Error` cannot be `Clone`, because `io::Error` is not.

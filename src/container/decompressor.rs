@@ -82,10 +82,7 @@ impl Decompressor {
     fn with_supply(supply: Supply) -> Self {
         Self {
             blocks: BlockReader {
-                headers: HeaderReader {
-                    books: Books::new(supply),
-                    limit: u64::MAX,
-                },
+                headers: HeaderReader { books: Books::new(supply), limit: u64::MAX },
                 decoder: BlockDecoder::default(),
                 threads: 1,
                 workers: Vec::new(),
@@ -129,9 +126,7 @@ impl Decompressor {
             out.extend_from_slice(text);
             Ok(())
         });
-        result
-            .map(drop)
-            .inspect_err(|_| out.truncate(length_before))
+        result.map(drop).inspect_err(|_| out.truncate(length_before))
     }
 
     /// Decompresses all of `from` into `to` in bounded memory, and flushes `to`.
@@ -158,9 +153,7 @@ impl Decompressor {
         mut to: impl Write + Send,
     ) -> Result<Sizes> {
         let mut input = StreamInput::new(from, &mut self.input);
-        let result = self
-            .blocks
-            .read_all(&mut input, |text| Ok(to.write_all(text)?));
+        let result = self.blocks.read_all(&mut input, |text| Ok(to.write_all(text)?));
         let flushed = to.flush();
         let sizes = result?;
         flushed?;
@@ -241,10 +234,7 @@ impl BlockReader {
             }
             deliver(self.open(header, input)?)?;
         }
-        Ok(Sizes {
-            original: walk.text_position,
-            compressed: input.position(),
-        })
+        Ok(Sizes { original: walk.text_position, compressed: input.position() })
     }
 
     fn read_rest_in_parallel(
@@ -266,9 +256,7 @@ impl BlockReader {
                 let Some(header) = header else {
                     return Ok(false);
                 };
-                input
-                    .take(header.payload_length)?
-                    .clone_into(&mut worker.payload);
+                input.take(header.payload_length)?.clone_into(&mut worker.payload);
                 worker.header = header;
                 worker.book = Some(self.headers.books.current().clone());
                 Ok(true)
@@ -291,20 +279,11 @@ struct Worker {
 
 impl Worker {
     fn decode(&mut self) -> Result<()> {
-        let book = self
-            .book
-            .take()
-            .expect("a block is fetched with its codebook");
-        self.header
-            .open(&mut self.decoder, &book, &self.payload)
-            .map(drop)
+        let book = self.book.take().expect("a block is fetched with its codebook");
+        self.header.open(&mut self.decoder, &book, &self.payload).map(drop)
     }
 
     fn text(&self) -> &[u8] {
-        if self.header.is_stored() {
-            &self.payload
-        } else {
-            self.decoder.decoded()
-        }
+        if self.header.is_stored() { &self.payload } else { self.decoder.decoded() }
     }
 }

@@ -102,17 +102,13 @@ impl<W: Write> Encoder<W> {
         let used = runs.write_slice(book.current(), cutter, &self.pending, &mut self.packed);
         *offset += used as u64;
         self.pending.drain(..used);
-        self.writer
-            .write_all(&self.packed)
-            .inspect_err(|_| self.has_failed = true)
+        self.writer.write_all(&self.packed).inspect_err(|_| self.has_failed = true)
     }
 
     /// Part of a block may have been lost, so nothing that followed could be read.
     fn refuse_after_failure(&self) -> io::Result<()> {
         if self.has_failed {
-            return Err(io::Error::other(
-                "an earlier write of compressed data failed",
-            ));
+            return Err(io::Error::other("an earlier write of compressed data failed"));
         }
         Ok(())
     }

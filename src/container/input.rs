@@ -32,10 +32,7 @@ pub(super) struct SliceInput<'a> {
 
 impl<'a> SliceInput<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Self {
-        Self {
-            rest: bytes,
-            length: bytes.len(),
-        }
+        Self { rest: bytes, length: bytes.len() }
     }
 }
 
@@ -157,11 +154,7 @@ impl<'a, R> StreamInput<'a, R> {
 
     /// Carries on with the stream that `buffer` was filled from.
     pub(super) fn resume(reader: R, buffer: &'a mut ReadBuffer) -> Self {
-        Self {
-            reader,
-            buffer,
-            read_ahead: READ_AHEAD,
-        }
+        Self { reader, buffer, read_ahead: READ_AHEAD }
     }
 }
 

@@ -26,23 +26,13 @@ pub(super) fn run<W: Send>(
     deliver: impl FnMut(&W) -> Result<()> + Send,
 ) -> Result<()> {
     let pipeline = Pipeline {
-        intake: Mutex::new(Intake {
-            fetch,
-            next_ticket: Some(0),
-        }),
+        intake: Mutex::new(Intake { fetch, next_ticket: Some(0) }),
         work,
-        outlet: Mutex::new(Outlet {
-            deliver,
-            turn: Some(0),
-            error: None,
-        }),
+        outlet: Mutex::new(Outlet { deliver, turn: Some(0), error: None }),
         turn_changed: Condvar::new(),
     };
     thread::scope(|scope| pipeline.serve(scope, workers));
-    let outlet = pipeline
-        .outlet
-        .into_inner()
-        .unwrap_or_else(PoisonError::into_inner);
+    let outlet = pipeline.outlet.into_inner().unwrap_or_else(PoisonError::into_inner);
     outlet.error.map_or(Ok(()), Err)
 }
 
@@ -116,10 +106,8 @@ impl<F, P, D> Pipeline<F, P, D> {
         D: FnMut(&W) -> Result<()>,
     {
         let is_early = |outlet: &mut Outlet<D>| outlet.turn.is_some_and(|turn| turn != ticket);
-        let waited = self
-            .outlet
-            .lock()
-            .and_then(|outlet| self.turn_changed.wait_while(outlet, is_early));
+        let waited =
+            self.outlet.lock().and_then(|outlet| self.turn_changed.wait_while(outlet, is_early));
         let Some(mut outlet) = waited.ok().filter(|outlet| outlet.turn.is_some()) else {
             return false;
         };
@@ -136,11 +124,7 @@ struct StopOnPanic<'a, F, P, D>(&'a Pipeline<F, P, D>);
 impl<F, P, D> Drop for StopOnPanic<'_, F, P, D> {
     fn drop(&mut self) {
         if thread::panicking() {
-            self.0
-                .outlet
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .turn = None;
+            self.0.outlet.lock().unwrap_or_else(PoisonError::into_inner).turn = None;
             self.0.turn_changed.notify_all();
         }
     }
@@ -185,10 +169,7 @@ mod tests {
                 assert!(stage != failing || job != 300);
                 Ok(())
             };
-            assert!(
-                std::panic::catch_unwind(|| run_jobs(hook)).is_err(),
-                "{failing}"
-            );
+            assert!(std::panic::catch_unwind(|| run_jobs(hook)).is_err(), "{failing}");
         }
     }
 }

@@ -28,12 +28,7 @@ pub(super) struct Cutter {
 impl Cutter {
     /// For a run that holds `offset` original bytes so far.
     pub(super) fn new(book: &Codebook, offset: u64, tail: Tail) -> Self {
-        Self {
-            tokens: book.tokens(),
-            tail,
-            offset,
-            is_done: false,
-        }
+        Self { tokens: book.tokens(), tail, offset, is_done: false }
     }
 
     fn next<'a>(&mut self, input: &'a mut impl Input) -> Result<Option<(&'a [u8], Place)>> {
@@ -48,10 +43,8 @@ impl Cutter {
             Tail::Flush if pending.is_empty() => return Ok(None),
             Tail::Flush | Tail::Close => pending.len(),
         };
-        let place = Place {
-            offset: self.offset,
-            is_last: self.is_done && self.tail == Tail::Close,
-        };
+        let place =
+            Place { offset: self.offset, is_last: self.is_done && self.tail == Tail::Close };
         self.offset += length as u64;
         Ok(Some((input.take(length)?, place)))
     }
@@ -74,11 +67,7 @@ pub(super) struct RunWriter {
 
 impl RunWriter {
     pub(super) fn new(effort: Effort, threads: usize) -> Self {
-        Self {
-            effort,
-            threads,
-            workers: Vec::new(),
-        }
+        Self { effort, threads, workers: Vec::new() }
     }
 
     /// Appends each block to `out` and then calls `drain`, which may empty it.

@@ -21,11 +21,7 @@ pub(super) struct SeekingInput<'a, R>(StreamInput<'a, R>);
 
 impl<'a, R: Read + Seek> SeekingInput<'a, R> {
     pub(super) fn new(reader: R, buffer: &'a mut ReadBuffer) -> Self {
-        Self(StreamInput {
-            reader,
-            buffer,
-            read_ahead: NEAR_READ_AHEAD,
-        })
+        Self(StreamInput { reader, buffer, read_ahead: NEAR_READ_AHEAD })
     }
 
     pub(super) fn move_to(&mut self, position: u64) -> Result<()> {
@@ -34,9 +30,7 @@ impl<'a, R: Read + Seek> SeekingInput<'a, R> {
         }
         let reader_position = self.0.buffer.reader_position();
         // Relative, because the data need not begin at the start of its reader.
-        self.0
-            .reader
-            .seek_relative(position.wrapping_sub(reader_position) as i64)?;
+        self.0.reader.seek_relative(position.wrapping_sub(reader_position) as i64)?;
         self.0.buffer.reset(position);
         Ok(())
     }
@@ -93,9 +87,7 @@ pub(super) struct BlockIndex {
 impl BlockIndex {
     /// Where the search for original byte `target` can start.
     pub(super) fn nearest(&self, target: u64) -> Mark {
-        let passed = self
-            .marks
-            .partition_point(|mark| mark.walk.text_position <= target);
+        let passed = self.marks.partition_point(|mark| mark.walk.text_position <= target);
         self.marks[..passed].last().copied().unwrap_or_default()
     }
 

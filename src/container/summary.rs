@@ -49,17 +49,14 @@ impl Summary {
         let mut summary = Self::default();
         let mut seen = HashSet::new();
         let mut walk = Walk::default();
-        while let Some(header) = walk.next_block(&mut input, |source, input| {
-            summary.add_frame(source, input, &mut seen)
-        })? {
+        while let Some(header) = walk
+            .next_block(&mut input, |source, input| summary.add_frame(source, input, &mut seen))?
+        {
             summary.blocks += 1;
             summary.stored_blocks += u64::from(header.is_stored());
             input.skip(header.payload_length)?;
         }
-        summary.sizes = Sizes {
-            original: walk.text_position,
-            compressed: input.position(),
-        };
+        summary.sizes = Sizes { original: walk.text_position, compressed: input.position() };
         Ok(summary)
     }
 

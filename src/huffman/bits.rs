@@ -28,12 +28,7 @@ impl<'a> BitWriter<'a> {
     pub(crate) const MARGIN: usize = 8;
 
     pub(crate) fn new(buffer: &'a mut [u8]) -> Self {
-        Self {
-            buffer,
-            whole_bytes: 0,
-            pending: 0,
-            pending_count: 0,
-        }
+        Self { buffer, whole_bytes: 0, pending: 0, pending_count: 0 }
     }
 
     /// Appends `value` as `count` bits, from 1 to 56. The last byte is padded with zeros.
@@ -41,10 +36,7 @@ impl<'a> BitWriter<'a> {
     pub(crate) fn write(&mut self, value: u64, count: u32) {
         self.pending = self.pending << count | value;
         self.pending_count += count;
-        if let Some(word) = self
-            .buffer
-            .get_mut(self.whole_bytes..self.whole_bytes + Self::MARGIN)
-        {
+        if let Some(word) = self.buffer.get_mut(self.whole_bytes..self.whole_bytes + Self::MARGIN) {
             word.copy_from_slice(&(self.pending << (64 - self.pending_count)).to_be_bytes());
         }
         self.whole_bytes += self.pending_count as usize / 8;

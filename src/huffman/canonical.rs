@@ -5,10 +5,7 @@ pub(crate) const MAX_CODE_LENGTH: u8 = 16;
 
 /// Whether codes of these lengths leave no bit string unused and none ambiguous.
 pub(crate) fn is_complete(lengths: &[u8]) -> bool {
-    let used: u64 = lengths
-        .iter()
-        .map(|&length| 1 << (MAX_CODE_LENGTH - length))
-        .sum();
+    let used: u64 = lengths.iter().map(|&length| 1 << (MAX_CODE_LENGTH - length)).sum();
     used == 1 << MAX_CODE_LENGTH
 }
 

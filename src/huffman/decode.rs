@@ -14,10 +14,7 @@ impl Group {
     /// Groups of the given sizes that follow each other from 0.
     pub(crate) fn in_a_row(index_bits: impl IntoIterator<Item = u8>) -> impl Iterator<Item = Self> {
         index_bits.into_iter().scan(0, |next, index_bits| {
-            let group = Self {
-                first: *next,
-                index_bits,
-            };
+            let group = Self { first: *next, index_bits };
             *next = group.values().end;
             Some(group)
         })
@@ -74,9 +71,8 @@ impl DecodeTables {
         let mut roots = Box::new([Step::default(); MAX_TABLES << ROOT_BITS]);
         let mut steps = Vec::with_capacity(4 * lengths.len());
         let mut codes = Vec::with_capacity(groups.len());
-        for (lengths, roots) in lengths
-            .chunks(groups.len())
-            .zip(roots.as_chunks_mut::<{ 1 << ROOT_BITS }>().0)
+        for (lengths, roots) in
+            lengths.chunks(groups.len()).zip(roots.as_chunks_mut::<{ 1 << ROOT_BITS }>().0)
         {
             codes.clear();
             codes.extend(canonical_codes(lengths));
@@ -88,10 +84,7 @@ impl DecodeTables {
             }
             let (mut places, mut end) = ([0; 1 << ROOT_BITS], steps.len());
             for (prefix, root) in roots.iter_mut().enumerate() {
-                let below = Group {
-                    first: end as u32,
-                    index_bits: depths[prefix] - ROOT_BITS,
-                };
+                let below = Group { first: end as u32, index_bits: depths[prefix] - ROOT_BITS };
                 *root = Step::new(below, prefix as u32, ROOT_BITS);
                 places[prefix] = end;
                 end = below.values().end as usize;
@@ -111,10 +104,7 @@ impl DecodeTables {
     /// For a hot loop to keep in registers.
     #[inline(always)]
     pub(crate) fn borrowed(&self) -> BorrowedTables<'_> {
-        BorrowedTables {
-            roots: &self.roots,
-            steps: &self.steps,
-        }
+        BorrowedTables { roots: &self.roots, steps: &self.steps }
     }
 }
 

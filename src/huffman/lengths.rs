@@ -41,10 +41,7 @@ pub(crate) fn limited_code_lengths(weights: &[u64], limit: u8) -> Vec<u8> {
     let mut floor = total << scale >> (limit + 1);
     while lengths.iter().any(|&length| length > limit) {
         floor += floor / 4 + 1;
-        let raised: Vec<u64> = weights
-            .iter()
-            .map(|&weight| floor.max(weight << scale))
-            .collect();
+        let raised: Vec<u64> = weights.iter().map(|&weight| floor.max(weight << scale)).collect();
         lengths = optimal_code_lengths(&raised);
     }
     lengths

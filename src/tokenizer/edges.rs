@@ -25,9 +25,8 @@ impl Classes {
     fn of(chunk: &[u8; EDGE_CHUNK]) -> Self {
         let non_ascii = bits_where(chunk, |bytes| bytes);
         let space = bits_where(chunk, |bytes| bytes.simd_eq(u8x16::splat(b' ')));
-        let ascii_letter = bits_where(chunk, |bytes| {
-            within(bytes | u8x16::splat(0x20), b'a', b'z')
-        });
+        let ascii_letter =
+            bits_where(chunk, |bytes| within(bytes | u8x16::splat(0x20), b'a', b'z'));
         let mut classes = Self {
             letter: ascii_letter | non_ascii,
             digit: bits_where(chunk, |bytes| within(bytes, b'0', b'9')),
@@ -80,12 +79,7 @@ fn bits_where(chunk: &[u8; EDGE_CHUNK], test: impl Fn(u8x16) -> u8x16) -> u64 {
 #[inline(always)]
 pub(crate) fn mark_edges(text: &[u8], edges: &mut [u8]) {
     let mut before = Classes::default();
-    for (index, (chunk, bits)) in text
-        .as_chunks()
-        .0
-        .iter()
-        .zip(edges.as_chunks_mut().0)
-        .enumerate()
+    for (index, (chunk, bits)) in text.as_chunks().0.iter().zip(edges.as_chunks_mut().0).enumerate()
     {
         let classes = Classes::of(chunk);
         let byte_after = text.get((index + 1) * EDGE_CHUNK).copied().unwrap_or(0);
@@ -104,9 +98,7 @@ mod tests {
         padded.resize(text.len().next_multiple_of(EDGE_CHUNK), 0);
         let mut bitmap = vec![0; padded.len() / 8];
         mark_edges(&padded, &mut bitmap);
-        (1..text.len())
-            .filter(|at| bitmap[at / 8] >> (at % 8) & 1 == 1)
-            .collect()
+        (1..text.len()).filter(|at| bitmap[at / 8] >> (at % 8) & 1 == 1).collect()
     }
 
     /// The rule, one byte at a time.
@@ -133,10 +125,7 @@ mod tests {
     fn words_take_one_leading_space_and_wide_characters_stand_alone() {
         let text = "if (café==42)\n    日本語x🙂!";
         let bounds = [vec![0], edges(text.as_bytes()), vec![text.len()]].concat();
-        let words: Vec<_> = bounds
-            .windows(2)
-            .map(|pair| &text[pair[0]..pair[1]])
-            .collect();
+        let words: Vec<_> = bounds.windows(2).map(|pair| &text[pair[0]..pair[1]]).collect();
         assert_eq!(words.join("|"), "if| (|café|==|42|)|\n   | 日|本|語|x|🙂|!");
     }
 
@@ -149,9 +138,7 @@ mod tests {
                 _ => random.u8(..),
             };
             let text: Vec<u8> = (0..200).map(|_| byte()).collect();
-            let expected: Vec<_> = (1..text.len())
-                .filter(|&at| starts_a_word(&text, at))
-                .collect();
+            let expected: Vec<_> = (1..text.len()).filter(|&at| starts_a_word(&text, at)).collect();
             assert_eq!(edges(&text), expected, "{text:?}");
         }
     }

@@ -42,14 +42,8 @@ mod tests {
 
     #[test]
     fn each_kind_has_its_own_tokens() {
-        assert_eq!(
-            parts(Tokens::Words, b"a,b  c\n"),
-            [&b"a,b"[..], b" ", b" ", b"c", b"\n"]
-        );
-        assert_eq!(
-            parts(Tokens::Lines, b"a b\n\nc"),
-            [&b"a b\n"[..], b"\n", b"c"]
-        );
+        assert_eq!(parts(Tokens::Words, b"a,b  c\n"), [&b"a,b"[..], b" ", b" ", b"c", b"\n"]);
+        assert_eq!(parts(Tokens::Lines, b"a b\n\nc"), [&b"a b\n"[..], b"\n", b"c"]);
         assert_eq!(parts(Tokens::Bytes, b"ab"), [b"a", b"b"]);
     }
 
@@ -61,10 +55,7 @@ mod tests {
             text[random.usize(..30)] = b'\n';
             assert_eq!(parts(kind, &text).concat(), text);
             let (first, second) = text.split_at(block_end(kind, &text[..30]));
-            assert_eq!(
-                [parts(kind, first), parts(kind, second)].concat(),
-                parts(kind, &text)
-            );
+            assert_eq!([parts(kind, first), parts(kind, second)].concat(), parts(kind, &text));
         }
     }
 }

@@ -35,20 +35,15 @@ impl Classes {
         for (class, &row) in (open_count..).zip(apart) {
             of[row as usize] = class as u16;
         }
-        let mut movable: Vec<u32> = (0..weights.len() as u32)
-            .filter(|&row| of[row as usize] == 0)
-            .collect();
+        let mut movable: Vec<u32> =
+            (0..weights.len() as u32).filter(|&row| of[row as usize] == 0).collect();
         let mut hint_weights: Vec<_> = (0..HINTS).map(|hint| (0, hint)).collect();
         movable.iter().for_each(|&row| {
             hint_weights[usize::from(hints[row as usize])].0 += weights[row as usize]
         });
         hint_weights.sort_unstable_by_key(|&(weight, hint)| (Reverse(weight), hint));
-        let by_hint = hint_weights
-            .iter()
-            .filter(|hint| hint.0 > 0)
-            .count()
-            .min(open_count / 2)
-            .max(1);
+        let by_hint =
+            hint_weights.iter().filter(|hint| hint.0 > 0).count().min(open_count / 2).max(1);
         let mut hint_classes = [by_hint as u16 - 1; HINTS];
         (0..)
             .zip(&hint_weights[..by_hint])
@@ -62,13 +57,7 @@ impl Classes {
             };
         }
         movable.sort_unstable();
-        Self {
-            of,
-            count: open_count + apart.len(),
-            hints,
-            movable,
-            open_count,
-        }
+        Self { of, count: open_count + apart.len(), hints, movable, open_count }
     }
 
     /// Moves each row to the class under which its counts are likeliest, a few times over.
@@ -133,9 +122,6 @@ impl Classes {
             members[usize::from(self.hints[row as usize]) * self.open_count
                 + usize::from(self.of[row as usize])] += 1;
         }
-        members
-            .into_iter()
-            .map(|count| log2(count as f32 + 0.1))
-            .collect()
+        members.into_iter().map(|count| log2(count as f32 + 0.1)).collect()
     }
 }

@@ -29,33 +29,17 @@ pub(super) fn with_contexts(
 ) -> Codebook {
     let affordable = (tally.symbol_count() as f32 / (SYMBOLS_PER_TABLE * rent)) as usize;
     let table_count = affordable.clamp(1, MAX_TABLES);
-    let Clusters {
-        tables,
-        families,
-        by_table,
-    } = cluster(model, &mut tally, table_count, threads);
-    let groups = groups::cut(
-        &families.of[..model.token_count],
-        &by_table,
-        table_count,
-        rent,
-    );
+    let Clusters { tables, families, by_table } = cluster(model, &mut tally, table_count, threads);
+    let groups = groups::cut(&families.of[..model.token_count], &by_table, table_count, rent);
     let copy_units = model.token_count as u32..(model.token_count + COPY_GROUPS) as u32;
     let units_in_order = groups.iter().flatten().copied().chain(copy_units.clone());
-    let all_groups: Vec<Vec<u32>> = groups
-        .iter()
-        .cloned()
-        .chain(copy_units.map(|unit| vec![unit]))
-        .collect();
+    let all_groups: Vec<Vec<u32>> =
+        groups.iter().cloned().chain(copy_units.map(|unit| vec![unit])).collect();
     Draft {
         kind: Tokens::Phrases,
         byte_cost: model.byte_cost,
         group_sizes: groups.iter().map(Vec::len).collect(),
-        tokens: groups
-            .iter()
-            .flatten()
-            .map(|&token| model.token(token))
-            .collect(),
+        tokens: groups.iter().flatten().map(|&token| model.token(token)).collect(),
         code_lengths: code_lengths(&all_groups, &by_table, table_count),
         distance_lengths: layout::distance_lengths(&tally.distances),
         next_tables: units_in_order
@@ -94,11 +78,7 @@ fn cluster(model: &Model, tally: &mut Tally, table_count: usize, threads: usize)
     }
     let by_table = predecessors.by_class(&tables.of, table_count);
     families.improve(&by_table, table_count, threads);
-    Clusters {
-        tables,
-        families,
-        by_table,
-    }
+    Clusters { tables, families, by_table }
 }
 
 fn last_byte(token: &[u8]) -> u16 {

@@ -24,33 +24,22 @@ pub(super) fn cut(
     table_count: usize,
     rent: f32,
 ) -> Vec<Vec<u32>> {
-    let uses: Vec<u32> = (0..family_of.len())
-        .map(|token| by_table.total(token))
-        .collect();
+    let uses: Vec<u32> = (0..family_of.len()).map(|token| by_table.total(token)).collect();
     let mut tokens: Vec<u32> = (0..family_of.len() as u32).collect();
     tokens.sort_by_key(|&token| (family_of[token as usize], Reverse(uses[token as usize])));
     let families =
         tokens.chunk_by(|&one, &other| family_of[one as usize] == family_of[other as usize]);
 
-    let judge = Judge {
-        by_table,
-        table_count,
-    };
-    let mut groups: BinaryHeap<(u32, Vec<u32>)> = families
-        .flat_map(power_of_two_runs)
-        .map(|run| judge.with_gain(run))
-        .collect();
+    let judge = Judge { by_table, table_count };
+    let mut groups: BinaryHeap<(u32, Vec<u32>)> =
+        families.flat_map(power_of_two_runs).map(|run| judge.with_gain(run)).collect();
     // Each further group takes half a byte in every table, and fits some noise in each.
     let least_gain = (8.0 + table_count as f32 * (1.0 + rent / 2.0)) as u32;
     while groups.len() < ENOUGH_GROUPS
         && groups.peek().is_some_and(|(gain, _)| *gain > least_gain)
         && let Some((_, group)) = groups.pop()
     {
-        groups.extend(
-            group
-                .chunks(group.len() / 2)
-                .map(|half| judge.with_gain(half)),
-        );
+        groups.extend(group.chunks(group.len() / 2).map(|half| judge.with_gain(half)));
     }
     let mut groups: Vec<Vec<u32>> = groups.into_iter().map(|(_, group)| group).collect();
     groups.sort_by_key(|group| (Reverse(uses[group[group.len() / 2] as usize]), group[0]));
@@ -72,11 +61,7 @@ impl Judge<'_> {
         }
         let (first, second) = (self.counts(&group[..half]), self.counts(&group[half..]));
         let saved = |count: f32, both: f32| {
-            if count > 0.0 {
-                count * log2(2.0 * count / both)
-            } else {
-                0.0
-            }
+            if count > 0.0 { count * log2(2.0 * count / both) } else { 0.0 }
         };
         let gain: f32 = first
             .iter()
@@ -88,10 +73,7 @@ impl Judge<'_> {
 
     fn counts(&self, tokens: &[u32]) -> Vec<f32> {
         let mut counts = vec![0.0; self.table_count];
-        for cell in tokens
-            .iter()
-            .flat_map(|&token| self.by_table.row(token as usize))
-        {
+        for cell in tokens.iter().flat_map(|&token| self.by_table.row(token as usize)) {
             counts[cell.column as usize] += cell.count as f32;
         }
         counts

@@ -52,9 +52,7 @@ pub(super) fn one_table(mut entries: Vec<Entry>, last_round: Option<&Tally>) -> 
 fn groups_by_rank(entries: &[Entry]) -> Vec<&[Entry]> {
     let (mut groups, mut rank) = (Vec::new(), 0);
     while rank < entries.len() {
-        let most = (rank / 8)
-            .clamp(1, entries.len() - rank)
-            .min(1 << MAX_INDEX_BITS);
+        let most = (rank / 8).clamp(1, entries.len() - rank).min(1 << MAX_INDEX_BITS);
         let size = 1 << most.ilog2();
         groups.push(&entries[rank..rank + size]);
         rank += size;
@@ -95,10 +93,7 @@ pub(super) fn distance_lengths(counts: &DistanceCounts) -> Vec<u8> {
     while let [.., before, last] = &mut tables[..]
         && last.iter().sum::<u32>() < MIN_DISTANCE_USES
     {
-        before
-            .iter_mut()
-            .zip(last)
-            .for_each(|(sum, count)| *sum += *count);
+        before.iter_mut().zip(last).for_each(|(sum, count)| *sum += *count);
         tables.pop();
     }
     let prior = &Codebook::built_in().model().distance_lengths;

@@ -103,10 +103,7 @@ impl Trainer {
         let mut total = 0;
         loop {
             let wanted = MAX_BLOCK + 1 - self.pending.len();
-            total += reader
-                .by_ref()
-                .take(wanted as u64)
-                .read_to_end(&mut self.pending)? as u64;
+            total += reader.by_ref().take(wanted as u64).read_to_end(&mut self.pending)? as u64;
             let Some(block) = blocks(self.kind, &self.pending).next() else {
                 return Ok(total);
             };
@@ -136,11 +133,9 @@ impl Trainer {
             return Err(Error::NothingToTrainOn);
         }
         Ok(match self.seen {
-            Seen::Sample(sample) => phrases::train(
-                &sample.blocks(),
-                Recipe::for_collection(self.effort),
-                self.threads,
-            ),
+            Seen::Sample(sample) => {
+                phrases::train(&sample.blocks(), Recipe::for_collection(self.effort), self.threads)
+            }
             Seen::Counts(counts) => counts.into_codebook(),
         })
     }
@@ -168,11 +163,8 @@ impl Seen {
 /// Cuts a text where compression will.
 fn blocks(kind: Tokens, mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
-        let length = if text.len() > MAX_BLOCK {
-            block_end(kind, &text[..MAX_BLOCK])
-        } else {
-            text.len()
-        };
+        let length =
+            if text.len() > MAX_BLOCK { block_end(kind, &text[..MAX_BLOCK]) } else { text.len() };
         text.split_off(..length).filter(|block| !block.is_empty())
     })
 }

@@ -35,38 +35,24 @@ impl Recipe {
         };
         match effort {
             Effort::Fast => fast,
-            Effort::Best => Self {
-                rounds: 10,
-                thorough_rounds: 3,
-                max_tokens: MAX_PHRASES,
-                ..fast
-            },
+            Effort::Best => {
+                Self { rounds: 10, thorough_rounds: 3, max_tokens: MAX_PHRASES, ..fast }
+            }
         }
     }
 
     /// The codebook is paid for in full, and training shares the memory limit of compression.
     pub(super) fn for_embedding(effort: Effort) -> Self {
-        Self {
-            max_symbols: 3 << 20,
-            rent: 7.0,
-            ..Self::for_collection(effort)
-        }
+        Self { max_symbols: 3 << 20, rent: 7.0, ..Self::for_collection(effort) }
     }
 }
 
 pub(super) fn train(blocks: &[&[u8]], recipe: Recipe, threads: usize) -> Codebook {
-    let survey = Survey {
-        blocks,
-        max_symbols: recipe.max_symbols,
-        threads,
-    };
+    let survey = Survey { blocks, max_symbols: recipe.max_symbols, threads };
     let mut book = layout::one_table(first_words(&survey, recipe.max_tokens), None);
     for rounds_left in (0..recipe.rounds).rev() {
-        let effort = if rounds_left < recipe.thorough_rounds {
-            recipe.effort
-        } else {
-            Effort::Fast
-        };
+        let effort =
+            if rounds_left < recipe.thorough_rounds { recipe.effort } else { Effort::Fast };
         let tally = survey.tally(book.model(), effort);
         let appraisal = Appraisal::new(book.model(), &tally, &survey, recipe.rent);
         let entries = appraisal.revised(rounds_left >= DROPPING_ROUNDS, recipe.max_tokens);

@@ -14,10 +14,7 @@ pub(super) struct Count {
 
 impl<T> Default for Rows<T> {
     fn default() -> Self {
-        Self {
-            ends: Vec::new(),
-            items: Vec::new(),
-        }
+        Self { ends: Vec::new(), items: Vec::new() }
     }
 }
 
@@ -35,19 +32,14 @@ impl<T: Copy + Default> Rows<T> {
             sorted[places[row as usize] as usize] = item;
             places[row as usize] += 1;
         });
-        Self {
-            ends: places,
-            items: sorted,
-        }
+        Self { ends: places, items: sorted }
     }
 
     pub(super) fn stacked(parts: Vec<Self>) -> Self {
         let mut all = Self::default();
-        all.items
-            .reserve_exact(parts.iter().map(|part| part.items.len()).sum());
+        all.items.reserve_exact(parts.iter().map(|part| part.items.len()).sum());
         for part in parts {
-            all.ends
-                .extend(part.ends.iter().map(|end| end + all.items.len() as u32));
+            all.ends.extend(part.ends.iter().map(|end| end + all.items.len() as u32));
             all.items.extend(part.items);
         }
         all
@@ -71,15 +63,9 @@ impl<T: Copy + Default> Rows<T> {
 impl Rows<Count> {
     pub(super) fn transposed(&self, column_count: usize) -> Self {
         let cells_of = |row: usize| {
-            self.row(row).iter().map(move |cell| {
-                (
-                    cell.column,
-                    Count {
-                        column: row as u32,
-                        ..*cell
-                    },
-                )
-            })
+            self.row(row)
+                .iter()
+                .map(move |cell| (cell.column, Count { column: row as u32, ..*cell }))
         };
         Self::sorted(column_count, (0..self.len()).flat_map(cells_of))
     }
@@ -112,11 +98,7 @@ pub(super) struct SparseSums {
 
 impl SparseSums {
     pub(super) fn new(column_count: usize) -> Self {
-        Self {
-            sums: vec![0; column_count],
-            columns: vec![0; column_count + 1],
-            used: 0,
-        }
+        Self { sums: vec![0; column_count], columns: vec![0; column_count + 1], used: 0 }
     }
 
     /// `count` is not zero.
@@ -131,9 +113,7 @@ impl SparseSums {
     /// The caller must take every item.
     pub(super) fn drain(&mut self) -> impl Iterator<Item = Count> {
         let columns = self.columns[..std::mem::take(&mut self.used)].iter();
-        columns.map(|&column| Count {
-            column,
-            count: std::mem::take(&mut self.sums[column as usize]),
-        })
+        columns
+            .map(|&column| Count { column, count: std::mem::take(&mut self.sums[column as usize]) })
     }
 }

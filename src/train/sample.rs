@@ -18,12 +18,7 @@ pub(super) struct Sample {
 
 impl Default for Sample {
     fn default() -> Self {
-        Self {
-            kept: BinaryHeap::new(),
-            size: 0,
-            next_ticket: 0,
-            lowest_dropped: u64::MAX,
-        }
+        Self { kept: BinaryHeap::new(), size: 0, next_ticket: 0, lowest_dropped: u64::MAX }
     }
 }
 
@@ -68,9 +63,6 @@ mod tests {
         assert_eq!(kept.len(), 63);
         kept.extend([0, 249]);
         kept.sort_unstable();
-        assert!(
-            kept.windows(2).all(|pair| pair[1] - pair[0] <= 8),
-            "{kept:?}"
-        );
+        assert!(kept.windows(2).all(|pair| pair[1] - pair[0] <= 8), "{kept:?}");
     }
 }

@@ -37,16 +37,10 @@ pub(super) fn in_shards<T: Send>(
         let finish =
             |(run, spawned): (Range<usize>, std::io::Result<thread::ScopedJoinHandle<T>>)| {
                 match spawned {
-                    Ok(thread) => thread
-                        .join()
-                        .unwrap_or_else(|cause| panic::resume_unwind(cause)),
+                    Ok(thread) => thread.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
                     Err(_) => work(run),
                 }
             };
-        runs.into_iter()
-            .zip(spawned)
-            .map(finish)
-            .chain([last])
-            .collect()
+        runs.into_iter().zip(spawned).map(finish).chain([last]).collect()
     })
 }

@@ -90,10 +90,7 @@ impl Survey<'_> {
             }
             shard.finish()
         });
-        shards
-            .into_iter()
-            .reduce(Tally::merged)
-            .expect("there is always a shard")
+        shards.into_iter().reduce(Tally::merged).expect("there is always a shard")
     }
 }
 
@@ -139,10 +136,7 @@ impl<'a> Shard<'a> {
             let is_new_block =
                 std::mem::replace(&mut self.last_blocks[unit as usize], block as u32)
                     != block as u32;
-            self.units[unit as usize].add(Spread {
-                uses: 1,
-                blocks: is_new_block.into(),
-            });
+            self.units[unit as usize].add(Spread { uses: 1, blocks: is_new_block.into() });
             position += length;
             previous_length = if is_token { length } else { 0 };
         }
@@ -176,10 +170,7 @@ fn is_token_shaped(edges: u32, length: usize) -> bool {
 
 impl Tally {
     fn merged(mut self, other: Self) -> Self {
-        self.units
-            .iter_mut()
-            .zip(other.units)
-            .for_each(|(sum, spread)| sum.add(spread));
+        self.units.iter_mut().zip(other.units).for_each(|(sum, spread)| sum.add(spread));
         self.distances
             .as_flattened_mut()
             .iter_mut()
@@ -199,10 +190,7 @@ impl Tally {
     }
 
     fn followers(&self, unit: usize) -> impl Iterator<Item = Use> {
-        self.followers
-            .iter()
-            .flat_map(move |shard| shard.row(unit))
-            .copied()
+        self.followers.iter().flat_map(move |shard| shard.row(unit)).copied()
     }
 
     /// What `judge` makes of each pair of tokens that could be one token.
@@ -221,26 +209,16 @@ impl Tally {
                 let mut blocks = vec![(u32::MAX, 0); self.units.len()];
                 let mut judged = Vec::new();
                 for first in run {
-                    self.followers(first)
-                        .filter(|next| next.can_join())
-                        .for_each(|next| {
-                            uses.add(next.unit(), 1);
-                            let (last_block, count) = &mut blocks[next.unit() as usize];
-                            *count += u32::from(
-                                std::mem::replace(last_block, next.block()) != next.block(),
-                            );
-                        });
+                    self.followers(first).filter(|next| next.can_join()).for_each(|next| {
+                        uses.add(next.unit(), 1);
+                        let (last_block, count) = &mut blocks[next.unit() as usize];
+                        *count +=
+                            u32::from(std::mem::replace(last_block, next.block()) != next.block());
+                    });
                     judged.extend(uses.drain().filter_map(|second| {
                         let (_, blocks) =
                             std::mem::replace(&mut blocks[second.column as usize], (u32::MAX, 0));
-                        judge(
-                            first as u32,
-                            second.column,
-                            Spread {
-                                uses: second.count,
-                                blocks,
-                            },
-                        )
+                        judge(first as u32, second.column, Spread { uses: second.count, blocks })
                     }));
                 }
                 judged
@@ -258,8 +236,7 @@ impl Tally {
             |run| {
                 let (mut sums, mut rows) = (SparseSums::new(self.units.len()), Rows::default());
                 for unit in run {
-                    self.followers(unit)
-                        .for_each(|next| sums.add(next.unit(), 1));
+                    self.followers(unit).for_each(|next| sums.add(next.unit(), 1));
                     rows.push(sums.drain());
                 }
                 rows

@@ -55,17 +55,11 @@ pub(super) struct TokenCounts {
 
 impl TokenCounts {
     pub(super) fn for_collection(kind: Tokens) -> Self {
-        let room = Room {
-            tokens: Codebook::MAX_TOKENS - 256,
-            bytes: 48 << 20,
-        };
+        let room = Room { tokens: Codebook::MAX_TOKENS - 256, bytes: 48 << 20 };
         Self {
             kind,
             room,
-            counting_room: Room {
-                tokens: 7 << 19,
-                bytes: 96 << 20,
-            },
+            counting_room: Room { tokens: 7 << 19, bytes: 96 << 20 },
             room_for_singles: room,
             is_partial: false,
             byte_uses: [0; 256],
@@ -80,19 +74,10 @@ impl TokenCounts {
     /// Compression has less memory to spare than building has.
     pub(super) fn for_embedding(kind: Tokens, is_whole_input: bool) -> Self {
         Self {
-            room: Room {
-                tokens: 1 << 19,
-                bytes: 8 << 20,
-            },
-            counting_room: Room {
-                tokens: 7 << 17,
-                bytes: 16 << 20,
-            },
+            room: Room { tokens: 1 << 19, bytes: 8 << 20 },
+            counting_room: Room { tokens: 7 << 17, bytes: 16 << 20 },
             // They would cost more in the codebook than they save.
-            room_for_singles: Room {
-                tokens: 0,
-                bytes: 0,
-            },
+            room_for_singles: Room { tokens: 0, bytes: 0 },
             is_partial: !is_whole_input,
             ..Self::for_collection(kind)
         }
@@ -118,10 +103,9 @@ impl TokenCounts {
             self.counted[place as usize].uses += 1;
             return;
         }
-        self.places
-            .insert_unique(hash, self.counted.len() as u32, |&place| {
-                self.hasher.hash_one(bytes(place))
-            });
+        self.places.insert_unique(hash, self.counted.len() as u32, |&place| {
+            self.hasher.hash_one(bytes(place))
+        });
         self.counted.push(Counted {
             uses: 1,
             start: self.arena.len() as u32,
@@ -130,10 +114,7 @@ impl TokenCounts {
         self.arena.extend(token);
         if self.fills(self.counting_room) {
             // Forgetting more than it must makes this rare.
-            self.keep_most_used(Room {
-                tokens: self.room.tokens / 2,
-                bytes: self.room.bytes / 2,
-            });
+            self.keep_most_used(Room { tokens: self.room.tokens / 2, bytes: self.room.bytes / 2 });
             self.index();
         }
     }
@@ -156,11 +137,7 @@ impl TokenCounts {
         for (rank, place) in by_uses.into_iter().enumerate() {
             let token = &mut self.counted[place as usize];
             bytes += token.length as usize;
-            let room = if token.uses == 1 {
-                for_singles
-            } else {
-                self.room
-            };
+            let room = if token.uses == 1 { for_singles } else { self.room };
             if rank >= room.tokens || bytes > room.bytes {
                 spell(
                     &mut self.byte_uses,
@@ -185,10 +162,8 @@ impl TokenCounts {
 
     fn index(&mut self) {
         self.places.clear();
-        let hash = |&place: &u32| {
-            self.hasher
-                .hash_one(self.counted[place as usize].bytes(&self.arena))
-        };
+        let hash =
+            |&place: &u32| self.hasher.hash_one(self.counted[place as usize].bytes(&self.arena));
         for place in 0..self.counted.len() as u32 {
             self.places.insert_unique(hash(&place), place, hash);
         }
@@ -197,17 +172,9 @@ impl TokenCounts {
     pub(super) fn into_codebook(mut self) -> Codebook {
         self.places = HashTable::new();
         self.keep_most_used(self.room_for_singles);
-        let Self {
-            mut arena,
-            mut counted,
-            ..
-        } = self;
+        let Self { mut arena, mut counted, .. } = self;
         for (byte, uses) in (0..=u8::MAX).zip(self.byte_uses) {
-            counted.push(Counted {
-                uses,
-                start: arena.len() as u32,
-                length: 1,
-            });
+            counted.push(Counted { uses, start: arena.len() as u32, length: 1 });
             arena.push(byte);
         }
         counted.shrink_to_fit();
@@ -220,10 +187,8 @@ impl TokenCounts {
         let can_spell_all = self.is_partial || can_afford_unseen_bytes(&uses, &lengths);
         let tokens = if can_spell_all { &counted[..] } else { seen };
         let groups = groups(tokens, &lengths);
-        let weights: Vec<u64> = groups
-            .iter()
-            .map(|group| group.iter().map(|token| token.uses).sum())
-            .collect();
+        let weights: Vec<u64> =
+            groups.iter().map(|group| group.iter().map(|token| token.uses).sum()).collect();
         Draft {
             kind: self.kind,
             byte_cost: 0,
@@ -240,27 +205,19 @@ impl TokenCounts {
 /// A code for the unseen bytes makes the rarest token's code one bit longer. In a very small
 /// alphabet that is too dear, and a block with such a byte is stored instead.
 fn can_afford_unseen_bytes(uses: &[u64], lengths: &[u8]) -> bool {
-    let bits: u64 = uses
-        .iter()
-        .zip(lengths)
-        .map(|(uses, &length)| uses * u64::from(length))
-        .sum();
+    let bits: u64 = uses.iter().zip(lengths).map(|(uses, &length)| uses * u64::from(length)).sum();
     uses.len() == 1 || uses[uses.len() - 1] <= bits.div_ceil(UNSEEN_BYTES_TOLERANCE)
 }
 
 fn spell(byte_uses: &mut [u64; 256], token: &[u8], uses: u64) {
-    token
-        .iter()
-        .for_each(|&byte| byte_uses[usize::from(byte)] += uses);
+    token.iter().for_each(|&byte| byte_uses[usize::from(byte)] += uses);
 }
 
 /// Tokens whose optimal codes are equally long can share a group at no cost. `lengths` are those of
 /// the tokens that were seen, which come first.
 fn groups<'a>(mut tokens: &'a [Counted], lengths: &[u8]) -> Vec<&'a [Counted]> {
     // The rarest token stands alone: it is the one to make room for the unseen, and a code needs two groups.
-    let equal_runs = lengths[..lengths.len() - 1]
-        .chunk_by(u8::eq)
-        .map(<[u8]>::len);
+    let equal_runs = lengths[..lengths.len() - 1].chunk_by(u8::eq).map(<[u8]>::len);
     let run_lengths = equal_runs.chain([1, tokens.len() - lengths.len()]);
     run_lengths
         .filter_map(|length| tokens.split_off(..length))

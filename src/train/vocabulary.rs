@@ -71,37 +71,21 @@ pub(super) fn first_words(survey: &Survey, max_tokens: usize) -> Vec<Entry> {
     let mut words = Vec::new();
     for (word, uses) in counts {
         if word.len() > 1 && uses >= MIN_WORD_USES {
-            words.push((
-                uses as f32,
-                Entry {
-                    phrase: Phrase::new(word),
-                    uses,
-                },
-            ));
+            words.push((uses as f32, Entry { phrase: Phrase::new(word), uses }));
         } else {
-            word.iter()
-                .for_each(|&byte| byte_uses[usize::from(byte)] += uses);
+            word.iter().for_each(|&byte| byte_uses[usize::from(byte)] += uses);
         }
     }
-    let bytes = (0..=u8::MAX).zip(byte_uses).map(|(byte, uses)| {
-        (
-            f32::INFINITY,
-            Entry {
-                phrase: Phrase::new(&[byte]),
-                uses,
-            },
-        )
-    });
+    let bytes = (0..=u8::MAX)
+        .zip(byte_uses)
+        .map(|(byte, uses)| (f32::INFINITY, Entry { phrase: Phrase::new(&[byte]), uses }));
     most_valuable(words.into_iter().chain(bytes).collect(), max_tokens)
 }
 
 fn most_valuable(mut valued: Vec<(f32, Entry)>, count: usize) -> Vec<Entry> {
     if valued.len() > count {
         valued.select_nth_unstable_by(count, |one, other| {
-            other
-                .0
-                .total_cmp(&one.0)
-                .then_with(|| one.1.phrase.cmp(&other.1.phrase))
+            other.0.total_cmp(&one.0).then_with(|| one.1.phrase.cmp(&other.1.phrase))
         });
         valued.truncate(count);
     }
@@ -124,11 +108,8 @@ pub(super) struct Appraisal<'a> {
 impl<'a> Appraisal<'a> {
     pub(super) fn new(model: &'a Model, tally: &'a Tally, survey: &Survey, rent: f32) -> Self {
         let log_total = log2(tally.symbol_count() as f32);
-        let costs = tally
-            .units
-            .iter()
-            .map(|unit| log_total - log2(unit.uses as f32 + 0.5))
-            .collect();
+        let costs =
+            tally.units.iter().map(|unit| log_total - log2(unit.uses as f32 + 0.5)).collect();
         Self {
             model,
             tally,
@@ -175,15 +156,7 @@ impl<'a> Appraisal<'a> {
             (_, 0 | 1) => return None,
             (length, _) => self.value(spread, self.cost_without(bytes, text), length),
         };
-        (value > 0.0).then(|| {
-            (
-                value,
-                Entry {
-                    phrase: Phrase::new(bytes),
-                    uses: spread.uses,
-                },
-            )
-        })
+        (value > 0.0).then(|| (value, Entry { phrase: Phrase::new(bytes), uses: spread.uses }))
     }
 
     /// What the greedy parser would pay for a token's bytes if the token were gone.
@@ -209,29 +182,18 @@ impl<'a> Appraisal<'a> {
                 return None;
             }
             let cost_apart = self.costs[first as usize] + self.costs[second as usize];
-            let value = self.value(
-                spread,
-                cost_apart,
-                model.length(first) + model.length(second),
-            );
+            let value = self.value(spread, cost_apart, model.length(first) + model.length(second));
             (value > 0.0).then_some((value, first, second, spread.uses))
         });
         joins.sort_unstable_by(|one, other| {
-            other
-                .0
-                .total_cmp(&one.0)
-                .then_with(|| (one.1, one.2).cmp(&(other.1, other.2)))
+            other.0.total_cmp(&one.0).then_with(|| (one.1, one.2).cmp(&(other.1, other.2)))
         });
         // Different pairs can spell the same phrase, and a pair can spell a token that is there.
         let mut distinct: HashMap<Phrase, (f32, u32)> =
             HashMap::with_capacity(count.min(joins.len()));
         for (value, first, second, uses) in joins.into_iter().take(count) {
             let phrase = Phrase::joined(model.token(first), model.token(second));
-            if model
-                .phrase_index()
-                .find(model, &phrase.0, phrase.bytes().len())
-                .is_none()
-            {
+            if model.phrase_index().find(model, &phrase.0, phrase.bytes().len()).is_none() {
                 let sums = distinct.entry(phrase).or_default();
                 *sums = (sums.0 + value, sums.1 + uses);
             }

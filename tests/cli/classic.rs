@@ -29,24 +29,12 @@ fn the_three_commands_write_the_text_forms() {
 #[test]
 fn pipes_ranges_empty_files_and_other_dialects_work() {
     let scratch = with_classic_book();
-    assert_eq!(
-        scratch.pipe(b"tock tock", "-D book").quiet().text(),
-        "11011"
-    );
-    assert_eq!(
-        scratch.pipe(b"11011\n", "-d -D book").quiet().text(),
-        "tock tock"
-    );
+    assert_eq!(scratch.pipe(b"tock tock", "-D book").quiet().text(), "11011");
+    assert_eq!(scratch.pipe(b"11011\n", "-d -D book").quiet().text(), "tock tock");
     assert_eq!(scratch.pipe(b"", "-d -D book").quiet().text(), "");
-    assert_eq!(
-        scratch.run("-d --range 2:7 clock.hcz book").quiet().text(),
-        "ck ti"
-    );
+    assert_eq!(scratch.run("-d --range 2:7 clock.hcz book").quiet().text(), "ck ti");
     scratch.write("dollar", "$\n0\t$s\n10\tyes\n11\tno\n");
-    assert_eq!(
-        scratch.run("-d --stdout clock.hcz dollar").quiet().text(),
-        "no yes"
-    );
+    assert_eq!(scratch.run("-d --stdout clock.hcz dollar").quiet().text(), "no yes");
 }
 
 #[test]
@@ -96,13 +84,7 @@ fn a_codebook_of_either_format_is_kept_when_the_other_replaces_it() {
     let scratch = Scratch::packed();
     scratch.write("clock", "tick tock tick");
     scratch.run("-b --classic clock").exits(0);
-    assert_eq!(
-        scratch
-            .run("-d --stdout a.txt.hcz HuffmanCodebook")
-            .quiet()
-            .text(),
-        TEXT
-    );
+    assert_eq!(scratch.run("-d --stdout a.txt.hcz HuffmanCodebook").quiet().text(), TEXT);
     let kept = format!("HuffmanCodebook.{}", scratch.id("HuffmanCodebook"));
     scratch.run("-b clock").exits(0);
     assert_eq!(scratch.text(&kept), BOOK);

@@ -26,14 +26,8 @@ fn reading_takes_a_last_folder_or_hcz_as_a_path() {
     let scratch = Scratch::packed();
     scratch.write("b.hcz", scratch.read("a.txt.hcz"));
     scratch.write("d/c.hcz", scratch.read("a.txt.hcz"));
-    assert_eq!(
-        scratch.run("-d --stdout a.txt.hcz b.hcz").quiet().text(),
-        TEXT.repeat(2)
-    );
-    assert_eq!(
-        scratch.run("-d --stdout -R d d").quiet().text(),
-        TEXT.repeat(2)
-    );
+    assert_eq!(scratch.run("-d --stdout a.txt.hcz b.hcz").quiet().text(), TEXT.repeat(2));
+    assert_eq!(scratch.run("-d --stdout -R d d").quiet().text(), TEXT.repeat(2));
 }
 
 #[test]
@@ -52,13 +46,7 @@ fn the_codebook_may_be_a_pipe() {
     let book = scratch.read("HuffmanCodebook");
     scratch.remove("HuffmanCodebook");
     scratch.pipe(&book, "-c -D /dev/stdin a.txt").quiet();
-    assert_eq!(
-        scratch
-            .pipe(&book, "-d -D - --stdout a.txt.hcz")
-            .quiet()
-            .text(),
-        TEXT
-    );
+    assert_eq!(scratch.pipe(&book, "-d -D - --stdout a.txt.hcz").quiet().text(), TEXT);
 }
 
 #[test]
@@ -86,16 +74,9 @@ fn the_codebook_is_found_by_id_beside_above_and_here() {
 #[test]
 fn a_missing_codebook_is_named_by_id() {
     let scratch = Scratch::packed();
-    let (id, book) = (
-        scratch.id("HuffmanCodebook"),
-        scratch.read("HuffmanCodebook"),
-    );
+    let (id, book) = (scratch.id("HuffmanCodebook"), scratch.read("HuffmanCodebook"));
     scratch.write("HuffmanCodebook", &book[..book.len() - 1]);
-    scratch
-        .run("-d a.txt.hcz")
-        .exits(1)
-        .says(&id)
-        .says("HuffmanCodebook is unusable: cut short");
+    scratch.run("-d a.txt.hcz").exits(1).says(&id).says("HuffmanCodebook is unusable: cut short");
     scratch.remove("HuffmanCodebook");
     scratch.run("-d a.txt.hcz").exits(1).says(&id);
     assert_eq!(scratch.names(""), "a.txt.hcz");
@@ -104,22 +85,13 @@ fn a_missing_codebook_is_named_by_id() {
 #[test]
 fn building_again_keeps_the_old_codebook_and_its_files_readable() {
     let scratch = Scratch::packed();
-    let (old_id, old) = (
-        scratch.id("HuffmanCodebook"),
-        scratch.read("HuffmanCodebook"),
-    );
+    let (old_id, old) = (scratch.id("HuffmanCodebook"), scratch.read("HuffmanCodebook"));
     let kept = format!("HuffmanCodebook.{old_id}");
     scratch.write("b.txt", OTHER_TEXT);
     scratch.run("-b b.txt").exits(0).says(&kept);
     assert_eq!(scratch.read(&kept), old);
     scratch.run("-b b.txt").quiet();
-    assert_eq!(
-        scratch
-            .run("-d --stdout a.txt.hcz HuffmanCodebook")
-            .quiet()
-            .text(),
-        TEXT
-    );
+    assert_eq!(scratch.run("-d --stdout a.txt.hcz HuffmanCodebook").quiet().text(), TEXT);
     assert_eq!(scratch.run("-d --stdout a.txt.hcz").quiet().text(), TEXT);
 
     scratch.remove(&kept);
@@ -131,10 +103,7 @@ fn building_again_keeps_the_old_codebook_and_its_files_readable() {
 #[test]
 fn a_stranger_under_the_old_codebooks_name_stops_the_build() {
     let scratch = Scratch::new();
-    scratch.write(
-        format!("HuffmanCodebook.{}", scratch.id("HuffmanCodebook")),
-        "precious",
-    );
+    scratch.write(format!("HuffmanCodebook.{}", scratch.id("HuffmanCodebook")), "precious");
     let before = scratch.files("");
     scratch.run("-b -f a.txt").exits(1);
     assert_eq!(scratch.files(""), before);
@@ -171,19 +140,14 @@ fn a_linked_codebook_is_not_written_through() {
     scratch.link("book", "HuffmanCodebook");
     scratch.run("-b -D book a.txt").exits(0);
     assert_eq!(scratch.read("HuffmanCodebook"), old);
-    assert_eq!(
-        scratch.read(format!("book.{}", scratch.id("HuffmanCodebook"))),
-        old
-    );
+    assert_eq!(scratch.read(format!("book.{}", scratch.id("HuffmanCodebook"))), old);
 }
 
 #[test]
 fn an_impossible_target_is_refused_before_anything_is_read() {
     let scratch = Scratch::new();
-    let said = scratch
-        .run("-b -v -D missing/book a.txt")
-        .exits(1)
-        .says("missing/book: cannot create");
+    let said =
+        scratch.run("-b -v -D missing/book a.txt").exits(1).says("missing/book: cannot create");
     assert_eq!(said.stderr.lines().count(), 1);
 }
 
@@ -208,12 +172,8 @@ fn nothing_to_read_writes_nothing() {
 
 #[test]
 fn a_codebook_is_as_private_as_its_most_private_source() {
-    for (source_mode, expected) in [
-        (0o644, 0o644),
-        (0o660, 0o640),
-        (0o600, 0o600),
-        (0o604, 0o600),
-    ] {
+    for (source_mode, expected) in [(0o644, 0o644), (0o660, 0o640), (0o600, 0o600), (0o604, 0o600)]
+    {
         let scratch = Scratch::empty();
         for (name, mode) in [("d/a", 0o644), ("d/b", source_mode), ("d/c", 0o644)] {
             scratch.write(name, TEXT);

@@ -6,9 +6,7 @@ use crate::scratch::{Scratch, long_text};
 
 /// The cause that an error about `path` opens with. Its details belong to the library.
 fn cause(said: &str, path: &str) -> String {
-    let rest = said
-        .strip_prefix(&format!("hcz: error: {path}: "))
-        .expect(said);
+    let rest = said.strip_prefix(&format!("hcz: error: {path}: ")).expect(said);
     rest.split([':', ';', '(']).next().unwrap().trim().into()
 }
 
@@ -32,10 +30,7 @@ fn each_fault_of_a_file_has_its_own_error_and_leaves_no_output() {
     for (content, expected) in cases {
         scratch.write("a.txt.hcz", content);
         for mode in ["-d", "-t"] {
-            let said = scratch
-                .run(&format!("{mode} a.txt.hcz HuffmanCodebook"))
-                .exits(1)
-                .stderr;
+            let said = scratch.run(&format!("{mode} a.txt.hcz HuffmanCodebook")).exits(1).stderr;
             assert_eq!(cause(&said, "a.txt.hcz"), expected);
         }
         assert_eq!(scratch.names(""), "HuffmanCodebook a.txt.hcz");
@@ -55,10 +50,7 @@ fn each_fault_of_a_codebook_has_its_own_error() {
     ];
     for (content, expected) in cases {
         scratch.write("book", content);
-        assert_eq!(
-            cause(&scratch.run("-c a.txt book").exits(1).stderr, "book"),
-            expected
-        );
+        assert_eq!(cause(&scratch.run("-c a.txt book").exits(1).stderr, "book"), expected);
         assert!(!scratch.has("a.txt.hcz"));
     }
 }
@@ -69,42 +61,22 @@ fn a_newer_version_asks_for_an_upgrade() {
     // Where the version stands is the library's business, so find it by asking.
     let newer = |name, is_newer: &dyn Fn(&[u8]) -> bool| {
         let good = scratch.read(name);
-        (0..16)
-            .map(|place| flipped(&good, place))
-            .find(|bytes| is_newer(bytes))
-            .unwrap()
+        (0..16).map(|place| flipped(&good, place)).find(|bytes| is_newer(bytes)).unwrap()
     };
     let is_newer = |error| matches!(error, Some(hcz::Error::NewerVersion(_)));
     scratch.write(
         "book",
-        newer("HuffmanCodebook", &|it| {
-            is_newer(hcz::Codebook::from_bytes(it).err())
-        }),
+        newer("HuffmanCodebook", &|it| is_newer(hcz::Codebook::from_bytes(it).err())),
     );
-    scratch.write(
-        "new.hcz",
-        newer("a.txt.hcz", &|it| {
-            is_newer(hcz::Summary::read_from(it).err())
-        }),
-    );
-    scratch
-        .run("-d a.txt.hcz book")
-        .exits(1)
-        .says("newer version")
-        .says("upgrade hcz");
-    scratch
-        .run("-d new.hcz")
-        .exits(1)
-        .says("newer version")
-        .says("upgrade hcz");
+    scratch.write("new.hcz", newer("a.txt.hcz", &|it| is_newer(hcz::Summary::read_from(it).err())));
+    scratch.run("-d a.txt.hcz book").exits(1).says("newer version").says("upgrade hcz");
+    scratch.run("-d new.hcz").exits(1).says("newer version").says("upgrade hcz");
 }
 
 #[test]
 fn late_damage_leaves_the_old_target_and_the_other_files_done() {
     let scratch = Scratch::packed();
-    let packed = scratch
-        .pipe(&long_text(2_500_000), "-c -D HuffmanCodebook")
-        .stdout;
+    let packed = scratch.pipe(&long_text(2_500_000), "-c -D HuffmanCodebook").stdout;
     scratch.write("0.hcz", &packed[..packed.len() - 100]);
     scratch.write("0", "old");
     scratch.run("-d -f -R .").exits(1);

@@ -18,16 +18,8 @@ const NOBODY: u32 = 65534;
 
 /// Starts hcz on a pipe, and returns once it has taken several blocks and waits for more.
 fn caught_writing(scratch: &Scratch, arguments: &str) -> Child {
-    let mut hcz = scratch
-        .command(arguments)
-        .stdin(Stdio::piped())
-        .spawn()
-        .unwrap();
-    hcz.stdin
-        .as_mut()
-        .unwrap()
-        .write_all(&long_text(4 << 20))
-        .unwrap();
+    let mut hcz = scratch.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
+    hcz.stdin.as_mut().unwrap().write_all(&long_text(4 << 20)).unwrap();
     hcz
 }
 
@@ -40,10 +32,8 @@ fn a_signal_during_a_write_leaves_the_old_target_whole() {
     let before = scratch.files("");
     for signal in [Signal::INT, Signal::TERM, Signal::KILL] {
         for output in ["old.hcz", "new.hcz"] {
-            let mut hcz = caught_writing(
-                &scratch,
-                &format!("-c -T 1 -f -o {output} -D HuffmanCodebook"),
-            );
+            let mut hcz =
+                caught_writing(&scratch, &format!("-c -T 1 -f -o {output} -D HuffmanCodebook"));
             assert!(!scratch.has("new.hcz"));
             // Waiting would close the pipe, and the end of input must not race the signal.
             let _input = hcz.stdin.take();
@@ -65,19 +55,13 @@ fn an_output_is_private_while_it_is_written() {
 
     let scratch = Scratch::new();
     scratch.fifo("pipe");
-    let mut hcz = scratch
-        .command("-c -T 1 pipe HuffmanCodebook")
-        .spawn()
-        .unwrap();
+    let mut hcz = scratch.command("-c -T 1 pipe HuffmanCodebook").spawn().unwrap();
     let mut pipe = std::fs::File::create(scratch.path("pipe")).unwrap();
     pipe.write_all(&long_text(4 << 20)).unwrap();
     let open = std::fs::read_dir(format!("/proc/{}/fd", hcz.id())).unwrap();
     let open = open.map(|it| it.unwrap().path().metadata().unwrap());
     let written = open.filter(|it| it.is_file() && it.len() > 0);
-    assert_eq!(
-        written.map(|it| it.mode() & 0o777).collect::<Vec<_>>(),
-        [0o600]
-    );
+    assert_eq!(written.map(|it| it.mode() & 0o777).collect::<Vec<_>>(), [0o600]);
     drop(pipe);
     assert!(hcz.wait().unwrap().success());
 }
@@ -88,9 +72,7 @@ fn a_file_size_limit_fails_only_the_file_that_passes_it() {
     scratch.write("long", long_text(300_000));
     scratch.write("long.hcz", "precious");
     let book = scratch.read("HuffmanCodebook");
-    scratch
-        .shell(r#"ulimit -f 1; "$HCZ" -c -f --rm -T 1 long a.txt HuffmanCodebook"#)
-        .exits(1);
+    scratch.shell(r#"ulimit -f 1; "$HCZ" -c -f --rm -T 1 long a.txt HuffmanCodebook"#).exits(1);
     scratch.shell(r#"ulimit -f 1; "$HCZ" -b long"#).exits(1);
     assert_eq!(scratch.names(""), "HuffmanCodebook a.txt.hcz long long.hcz");
     assert_eq!(scratch.text("long.hcz"), "precious");
@@ -112,9 +94,7 @@ fn a_full_device_is_a_failure() {
         "--generate man",
     ];
     for arguments in commands {
-        scratch
-            .shell(&format!(r#""$HCZ" {arguments} > /dev/full"#))
-            .exits(1);
+        scratch.shell(&format!(r#""$HCZ" {arguments} > /dev/full"#)).exits(1);
     }
     assert_snapshot!(scratch.transcript());
 }
@@ -127,13 +107,7 @@ fn run_unprivileged(scratch: &Scratch, arguments: &str) -> Outcome {
     // The binary may lie where only root can go. A copy made here could be busy in another test's
     // child, so `cp` makes it.
     let home = Scratch::empty();
-    assert!(
-        home.program("cp")
-            .args([HCZ, "hcz"])
-            .status()
-            .unwrap()
-            .success()
-    );
+    assert!(home.program("cp").args([HCZ, "hcz"]).status().unwrap().success());
     for owner in [scratch, &home] {
         for entry in walkdir::WalkDir::new(owner.path("")) {
             let path = entry.unwrap().into_path();
@@ -143,10 +117,7 @@ fn run_unprivileged(scratch: &Scratch, arguments: &str) -> Outcome {
         }
     }
     let mut command = scratch.program(home.path("hcz"));
-    command
-        .args(arguments.split_whitespace())
-        .uid(NOBODY)
-        .gid(NOBODY);
+    command.args(arguments.split_whitespace()).uid(NOBODY).gid(NOBODY);
     scratch.record(&format!("hcz {arguments}"), command.output().unwrap())
 }
 
@@ -164,10 +135,7 @@ fn what_cannot_be_read_or_written_does_not_stop_the_rest() {
     for (name, _) in restricted {
         scratch.set_mode(name, 0o700);
     }
-    assert_eq!(
-        scratch.names("d"),
-        "a a.hcz closed/b fixed/c secret z z.hcz"
-    );
+    assert_eq!(scratch.names("d"), "a a.hcz closed/b fixed/c secret z z.hcz");
     assert_snapshot!(scratch.transcript());
 }
 
@@ -181,10 +149,7 @@ fn a_group_that_cannot_be_kept_gains_nothing() {
         chown(scratch.path("foreign"), Some(NOBODY), Some(5678)).unwrap();
     }
     run_unprivileged(&scratch, "-c foreign HuffmanCodebook").quiet();
-    assert_eq!(
-        scratch.mode("foreign.hcz"),
-        if is_root() { 0o600 } else { 0o640 }
-    );
+    assert_eq!(scratch.mode("foreign.hcz"), if is_root() { 0o600 } else { 0o640 });
 }
 
 #[test]

@@ -20,26 +20,13 @@ fn build_and_compress_go_together() {
     scratch.remove("d/a.txt");
     scratch.run("-d -R d HuffmanCodebook").quiet();
     assert_eq!(scratch.text("d/a.txt"), TEXT);
-    assert!(
-        scratch
-            .run("-l d/a.txt.hcz")
-            .text()
-            .contains(&scratch.id("HuffmanCodebook"))
-    );
+    assert!(scratch.run("-l d/a.txt.hcz").text().contains(&scratch.id("HuffmanCodebook")));
 }
 
 #[test]
 fn any_other_two_modes_are_refused() {
     let scratch = Scratch::new();
-    for modes in [
-        "-c -d",
-        "-dc",
-        "-b -d",
-        "-t --list",
-        "-b -c -t",
-        "-c -g x",
-        "-g x -l",
-    ] {
+    for modes in ["-c -d", "-dc", "-b -d", "-t --list", "-b -c -t", "-c -g x", "-g x -l"] {
         scratch.run(&format!("{modes} a.txt")).exits(2);
     }
     assert_eq!(scratch.names(""), "HuffmanCodebook a.txt");
@@ -78,15 +65,8 @@ fn an_unknown_letter_among_the_basic_flags_is_passed_over() {
 #[test]
 fn any_other_unknown_flag_gets_a_suggestion() {
     let scratch = Scratch::new();
-    for flags in [
-        "-c --rm -x",
-        "-c -x -y",
-        "-c -f -9",
-        "-c -f -Q",
-        "--compres",
-        "-c -rm",
-        "-c -%",
-    ] {
+    for flags in ["-c --rm -x", "-c -x -y", "-c -f -9", "-c -f -Q", "--compres", "-c -rm", "-c -%"]
+    {
         scratch.run(&format!("{flags} a.txt")).exits(2);
     }
     assert_eq!(scratch.names(""), "HuffmanCodebook a.txt");
@@ -96,15 +76,9 @@ fn any_other_unknown_flag_gets_a_suggestion() {
 #[test]
 fn bad_values_are_refused() {
     let scratch = Scratch::new();
-    for flags in [
-        "--tokens word",
-        "-T many",
-        "--range 5",
-        "--range 9:3",
-        "--include [",
-        "--rm=yes",
-        "-o",
-    ] {
+    for flags in
+        ["--tokens word", "-T many", "--range 5", "--range 9:3", "--include [", "--rm=yes", "-o"]
+    {
         scratch.run(&format!("-c a.txt {flags}")).exits(2);
     }
     scratch.run("-g").exits(2);
@@ -150,12 +124,8 @@ fn decompressing_another_name_needs_an_output() {
 #[test]
 fn an_idle_option_warns() {
     let scratch = Scratch::packed();
-    scratch
-        .run("-d --best --json -n --include x a.txt.hcz")
-        .exits(0);
-    scratch
-        .run("-c --classic --tokens words --range 1:2 a.txt HuffmanCodebook")
-        .exits(0);
+    scratch.run("-d --best --json -n --include x a.txt.hcz").exits(0);
+    scratch.run("-c --classic --tokens words --range 1:2 a.txt HuffmanCodebook").exits(0);
     scratch.run("-t -o out -f a.txt.hcz").exits(0);
     scratch.run("-l -D HuffmanCodebook a.txt.hcz").exits(0);
     scratch.run("-d --best -q a.txt.hcz").quiet();
@@ -170,9 +140,7 @@ fn removal_needs_an_output_file() {
         scratch.run(&format!("{flags} --rm a.txt.hcz")).exits(0);
     }
     assert_snapshot!(scratch.transcript());
-    scratch
-        .run("-g water --rm a.txt.hcz")
-        .says("--rm means nothing with -g; nothing is removed");
+    scratch.run("-g water --rm a.txt.hcz").says("--rm means nothing with -g; nothing is removed");
     assert!(scratch.has("a.txt.hcz"));
 }
 
@@ -180,9 +148,7 @@ fn removal_needs_an_output_file() {
 fn one_output_takes_one_input() {
     let scratch = Scratch::new();
     scratch.write("d/b.txt", TEXT);
-    scratch
-        .run("-c -o out a.txt d/b.txt HuffmanCodebook")
-        .exits(2);
+    scratch.run("-c -o out a.txt d/b.txt HuffmanCodebook").exits(2);
     scratch.run("-c -o out -R d HuffmanCodebook").exits(2);
     scratch.run("-c -o out --stdout a.txt").exits(2);
     scratch.run("-d --range :9 a.hcz b.hcz").exits(2);
@@ -227,10 +193,7 @@ fn the_man_page_completions_and_manual_know_every_flag() {
     ];
     for (number, document) in documents.iter().enumerate() {
         for flag in &flags {
-            assert!(
-                document.contains(&format!("--{flag}")),
-                "--{flag} in document {number}"
-            );
+            assert!(document.contains(&format!("--{flag}")), "--{flag} in document {number}");
         }
     }
 }
@@ -238,14 +201,9 @@ fn the_man_page_completions_and_manual_know_every_flag() {
 #[test]
 fn a_refusal_names_the_real_slip() {
     let scratch = Scratch::packed();
-    for arguments in [
-        "-t -T -1",
-        "-d --range -5:",
-        "-d -o -x",
-        "-g water -E",
-        "-g water -2",
-        "-g a{9999999}",
-    ] {
+    for arguments in
+        ["-t -T -1", "-d --range -5:", "-d -o -x", "-g water -E", "-g water -2", "-g a{9999999}"]
+    {
         scratch.run(&format!("{arguments} a.txt.hcz")).exits(2);
     }
     scratch.shell(r#""$HCZ" -c ''"#).exits(2);

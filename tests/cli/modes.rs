@@ -27,9 +27,7 @@ fn the_three_commands_work_in_a_row() {
 #[test]
 fn a_shared_codebook_pays_for_itself() {
     let scratch = Scratch::new().with_samples();
-    scratch
-        .run("-c -R texts --output-dir shared HuffmanCodebook")
-        .quiet();
+    scratch.run("-c -R texts --output-dir shared HuffmanCodebook").quiet();
     scratch.run("-c -R texts --output-dir alone").exits(0);
     let shared = total_size(&scratch, "shared") + scratch.read("HuffmanCodebook").len();
     assert!(shared < total_size(&scratch, "alone"));
@@ -42,9 +40,7 @@ fn the_output_is_the_same_at_any_thread_count() {
     scratch.write("texts/long", long_text(2_500_000));
     for threads in [1, 3] {
         scratch
-            .run(&format!(
-                "-b -c -T {threads} -R texts -D book{threads} --output-dir {threads}"
-            ))
+            .run(&format!("-b -c -T {threads} -R texts -D book{threads} --output-dir {threads}"))
             .quiet();
     }
     assert!(scratch.read("book1") == scratch.read("book3"));
@@ -55,9 +51,7 @@ fn the_output_is_the_same_at_any_thread_count() {
 fn a_huge_file_among_small_ones_comes_back() {
     let scratch = Scratch::new().with_samples();
     scratch.write("texts/logs/huge", long_text(17 << 20));
-    scratch
-        .run("-c -T 2 -R texts --output-dir packed HuffmanCodebook")
-        .quiet();
+    scratch.run("-c -T 2 -R texts --output-dir packed HuffmanCodebook").quiet();
     scratch.run("-d -T 2 -R packed --output-dir back").quiet();
     assert!(scratch.files("back") == scratch.files("texts"));
 }
@@ -65,12 +59,8 @@ fn a_huge_file_among_small_ones_comes_back() {
 #[test]
 fn best_is_smaller() {
     let scratch = Scratch::new().with_samples();
-    scratch
-        .run("-c -R texts --output-dir fast HuffmanCodebook")
-        .quiet();
-    scratch
-        .run("-c --best -R texts --output-dir best HuffmanCodebook")
-        .quiet();
+    scratch.run("-c -R texts --output-dir fast HuffmanCodebook").quiet();
+    scratch.run("-c --best -R texts --output-dir best HuffmanCodebook").quiet();
     assert!(total_size(&scratch, "best") < total_size(&scratch, "fast"));
     scratch.run("-d -R best --output-dir back").quiet();
     assert_eq!(scratch.files("back"), scratch.files("texts"));
@@ -81,26 +71,10 @@ fn each_kind_of_token_builds_and_round_trips() {
     let scratch = Scratch::new();
     scratch.write("long", long_text(50_000));
     for kind in ["phrases", "words", "lines", "bytes"] {
-        scratch
-            .run(&format!("-b --tokens {kind} -D {kind} long"))
-            .quiet();
-        assert!(
-            scratch
-                .run(&format!("-l {kind}"))
-                .text()
-                .contains(&format!("({kind})"))
-        );
-        let packed = scratch
-            .pipe(TEXT.as_bytes(), &format!("-c -D {kind}"))
-            .quiet()
-            .stdout;
-        assert_eq!(
-            scratch
-                .pipe(&packed, &format!("-d -D {kind}"))
-                .quiet()
-                .text(),
-            TEXT
-        );
+        scratch.run(&format!("-b --tokens {kind} -D {kind} long")).quiet();
+        assert!(scratch.run(&format!("-l {kind}")).text().contains(&format!("({kind})")));
+        let packed = scratch.pipe(TEXT.as_bytes(), &format!("-c -D {kind}")).quiet().stdout;
+        assert_eq!(scratch.pipe(&packed, &format!("-d -D {kind}")).quiet().text(), TEXT);
     }
 }
 
@@ -121,25 +95,14 @@ fn any_bytes_round_trip() {
     let scratch = Scratch::new();
     let utf16: Vec<u8> = TEXT.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let every_byte: Vec<u8> = (0..=255).collect();
-    let contents: [&[u8]; 7] = [
-        b"",
-        b"\0\0a\0",
-        &utf16,
-        b"caf\xe9 na\xefve",
-        b"a\r\nb\r\n",
-        b"no newline",
-        &every_byte,
-    ];
+    let contents: [&[u8]; 7] =
+        [b"", b"\0\0a\0", &utf16, b"caf\xe9 na\xefve", b"a\r\nb\r\n", b"no newline", &every_byte];
     for (number, content) in contents.iter().enumerate() {
         scratch.write(format!("d/{number}"), content);
     }
     for (name, codebook) in [("shared", "HuffmanCodebook"), ("alone", "")] {
-        scratch
-            .run(&format!("-c -q -R d --output-dir {name} {codebook}"))
-            .quiet();
-        scratch
-            .run(&format!("-d -R {name} --output-dir {name}-back"))
-            .quiet();
+        scratch.run(&format!("-c -q -R d --output-dir {name} {codebook}")).quiet();
+        scratch.run(&format!("-d -R {name} --output-dir {name}-back")).quiet();
         assert_eq!(scratch.files(&format!("{name}-back")), scratch.files("d"));
     }
 }
@@ -178,34 +141,24 @@ fn a_name_with_no_room_for_the_suffix_is_an_error() {
     let scratch = Scratch::empty();
     let name = "n".repeat(252);
     scratch.write(&name, TEXT);
-    scratch
-        .run(&format!("-c --rm {name}"))
-        .exits(1)
-        .says("use a shorter name");
+    scratch.run(&format!("-c --rm {name}")).exits(1).says("use a shorter name");
     assert_eq!(scratch.names(""), name);
 }
 
 #[test]
 fn control_characters_in_names_are_escaped() {
     let scratch = Scratch::empty();
-    let output = scratch
-        .command("-c")
-        .arg(OsStr::from_bytes(b"a\x1b[2J\n\xff"))
-        .output();
-    Outcome::from(output.unwrap())
-        .exits(1)
-        .says(r"hcz: error: a\x1b[2J\n\xff: cannot open");
+    let output = scratch.command("-c").arg(OsStr::from_bytes(b"a\x1b[2J\n\xff")).output();
+    Outcome::from(output.unwrap()).exits(1).says(r"hcz: error: a\x1b[2J\n\xff: cannot open");
 }
 
 #[test]
 fn verbose_gives_a_line_for_each_file() {
     let scratch = Scratch::new();
     scratch.write("b.txt", TEXT);
-    for arguments in [
-        "-b -D book a.txt b.txt",
-        "-c a.txt b.txt book",
-        "-t a.txt.hcz b.txt.hcz book",
-    ] {
+    for arguments in
+        ["-b -D book a.txt b.txt", "-c a.txt b.txt book", "-t a.txt.hcz b.txt.hcz book"]
+    {
         let said = scratch.run(&format!("-v -T 1 {arguments}")).exits(0).stderr;
         let starts: Vec<_> = said.lines().map(|line| &line[..5]).collect();
         assert_eq!(starts, ["a.txt", "b.txt"]);
@@ -231,9 +184,7 @@ fn a_range_is_cut_from_a_file_or_a_pipe() {
     ];
     for (given, range) in ranges {
         let from_file = scratch.run(&format!("-d --range {given} long.hcz")).quiet();
-        let from_pipe = scratch
-            .pipe(&packed, &format!("-d --range {given}"))
-            .quiet();
+        let from_pipe = scratch.pipe(&packed, &format!("-d --range {given}")).quiet();
         assert_eq!(from_file.stdout, text[range], "{given}");
         assert_eq!(from_pipe.stdout, from_file.stdout, "{given}");
     }
@@ -246,14 +197,8 @@ fn a_range_decodes_only_the_blocks_that_it_touches() {
     let mut packed = scratch.pipe(&text, "-c -D HuffmanCodebook").quiet().stdout;
     packed[1000] ^= 1;
     scratch.write("long.hcz", packed);
-    assert_eq!(
-        scratch.run("-d --range 2499000: long.hcz").quiet().stdout,
-        text[2_499_000..]
-    );
-    scratch
-        .run("-d --range :10 long.hcz")
-        .exits(1)
-        .says("damaged");
+    assert_eq!(scratch.run("-d --range 2499000: long.hcz").quiet().stdout, text[2_499_000..]);
+    scratch.run("-d --range :10 long.hcz").exits(1).says("damaged");
 }
 
 #[test]

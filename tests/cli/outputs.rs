@@ -33,14 +33,10 @@ fn an_output_never_lands_on_its_input_or_the_codebook() {
     fs::hard_link(scratch.path("HuffmanCodebook"), scratch.path("hard")).unwrap();
     let before = scratch.files("");
     for output in ["a.txt", "here/./a.txt", "soft", "HuffmanCodebook", "hard"] {
-        scratch
-            .run(&format!("-c -f -o {output} a.txt HuffmanCodebook"))
-            .exits(1);
+        scratch.run(&format!("-c -f -o {output} a.txt HuffmanCodebook")).exits(1);
     }
     scratch.run("-d -f -o HuffmanCodebook a.txt.hcz").exits(1);
-    scratch
-        .shell(r#""$HCZ" -c --stdout a.txt HuffmanCodebook >> a.txt"#)
-        .exits(1);
+    scratch.shell(r#""$HCZ" -c --stdout a.txt HuffmanCodebook >> a.txt"#).exits(1);
     scratch.shell(r#""$HCZ" -c -f -o a.txt < a.txt"#).exits(1);
     assert_eq!(scratch.files(""), before);
     assert_snapshot!(scratch.transcript());
@@ -68,9 +64,7 @@ fn a_link_below_the_output_folder_is_not_followed() {
     scratch.write("d/sub/a.txt", TEXT);
     scratch.write("out/elsewhere/other", "");
     scratch.link("out/sub", "elsewhere");
-    scratch
-        .run("-c -f -R d --output-dir out HuffmanCodebook")
-        .exits(1);
+    scratch.run("-c -f -R d --output-dir out HuffmanCodebook").exits(1);
     assert_eq!(scratch.names("out"), "elsewhere/other");
     assert_snapshot!(scratch.transcript());
 }
@@ -86,14 +80,7 @@ fn a_pipe_or_folder_is_never_replaced() {
 
     let script = r#""$HCZ" -c -f -o a.txt.hcz a.txt & "$HCZ" -d --stdout a.txt.hcz; wait"#;
     assert_eq!(scratch.shell(script).quiet().text(), TEXT);
-    assert!(
-        scratch
-            .path("a.txt.hcz")
-            .metadata()
-            .unwrap()
-            .file_type()
-            .is_fifo()
-    );
+    assert!(scratch.path("a.txt.hcz").metadata().unwrap().file_type().is_fifo());
 }
 
 #[test]
@@ -101,9 +88,7 @@ fn two_inputs_never_share_an_output() {
     let scratch = Scratch::new();
     scratch.write("one/x", "first");
     scratch.write("two/x", "second");
-    scratch
-        .run("-c -f --rm -T 1 -R one two --output-dir out HuffmanCodebook")
-        .exits(1);
+    scratch.run("-c -f --rm -T 1 -R one two --output-dir out HuffmanCodebook").exits(1);
     assert_eq!(scratch.run("-d --stdout out/x.hcz").text(), "first");
     assert_eq!(scratch.text("two/x"), "second");
     assert_snapshot!(scratch.transcript());
@@ -114,19 +99,13 @@ fn mode_and_time_survive() {
     let time = SystemTime::UNIX_EPOCH + Duration::new(1_000_000_000, 123_456_000);
     for mode in [0o600, 0o640, 0o644, 0o666, 0o444, 0o755, 0o4750] {
         let scratch = Scratch::new();
-        File::open(scratch.path("a.txt"))
-            .unwrap()
-            .set_modified(time)
-            .unwrap();
+        File::open(scratch.path("a.txt")).unwrap().set_modified(time).unwrap();
         scratch.set_mode("a.txt", mode);
         let script = r#"umask 027; "$HCZ" -c --rm a.txt HuffmanCodebook && "$HCZ" -d a.txt.hcz"#;
         scratch.shell(script).quiet();
         for name in ["a.txt.hcz", "a.txt"] {
             assert_eq!(scratch.mode(name), mode);
-            assert_eq!(
-                scratch.path(name).metadata().unwrap().modified().unwrap(),
-                time
-            );
+            assert_eq!(scratch.path(name).metadata().unwrap().modified().unwrap(), time);
         }
     }
 }
@@ -141,12 +120,7 @@ fn the_owners_survive_where_they_may() {
     }
     scratch.set_mode("a.txt", 0o640);
     scratch.run("-c a.txt HuffmanCodebook").quiet();
-    let owners = |name| {
-        scratch
-            .path(name)
-            .metadata()
-            .map(|it| (it.uid(), it.gid(), it.mode()))
-    };
+    let owners = |name| scratch.path(name).metadata().map(|it| (it.uid(), it.gid(), it.mode()));
     assert_eq!(owners("a.txt.hcz").unwrap(), owners("a.txt").unwrap());
 }
 
@@ -181,12 +155,7 @@ fn a_private_folder_stays_private_below_the_output_folder() {
     scratch.write("d/private/a.txt", TEXT);
     scratch.set_mode("d", 0o750);
     scratch.set_mode("d/private", 0o700);
-    scratch
-        .shell(r#"umask 022; "$HCZ" -c -R d --output-dir new/out HuffmanCodebook"#)
-        .quiet();
+    scratch.shell(r#"umask 022; "$HCZ" -c -R d --output-dir new/out HuffmanCodebook"#).quiet();
     assert_eq!(scratch.names("new"), "out/private/a.txt.hcz");
-    assert_eq!(
-        [scratch.mode("new/out"), scratch.mode("new/out/private")],
-        [0o750, 0o700]
-    );
+    assert_eq!([scratch.mode("new/out"), scratch.mode("new/out/private")], [0o750, 0o700]);
 }

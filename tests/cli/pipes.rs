@@ -7,13 +7,7 @@ use crate::scratch::{HCZ, Outcome, Scratch, TEXT, long_text};
 #[test]
 fn a_dash_or_no_operand_is_standard_input() {
     let scratch = Scratch::new();
-    for arguments in [
-        "",
-        "-c",
-        "-c -",
-        "-D HuffmanCodebook",
-        "-c - HuffmanCodebook",
-    ] {
+    for arguments in ["", "-c", "-c -", "-D HuffmanCodebook", "-c - HuffmanCodebook"] {
         let packed = scratch.pipe(TEXT.as_bytes(), arguments).quiet().stdout;
         assert!(hcz::is_compressed(&packed));
         assert_eq!(scratch.pipe(&packed, "-d").quiet().text(), TEXT);
@@ -25,14 +19,8 @@ fn a_dash_or_no_operand_is_standard_input() {
 #[test]
 fn a_pipe_is_not_read_twice() {
     let scratch = Scratch::empty();
-    scratch
-        .pipe(TEXT.as_bytes(), "-b -c")
-        .exits(2)
-        .says("reads its input twice");
-    scratch
-        .pipe(TEXT.as_bytes(), "-c -D -")
-        .exits(2)
-        .says("cannot share standard input");
+    scratch.pipe(TEXT.as_bytes(), "-b -c").exits(2).says("reads its input twice");
+    scratch.pipe(TEXT.as_bytes(), "-c -D -").exits(2).says("cannot share standard input");
 }
 
 #[test]
@@ -65,10 +53,7 @@ fn a_closed_pipe_ends_the_run_quietly() {
     let scratch = Scratch::new();
     scratch.write("long", long_text(3 << 20));
     scratch.prepare("-c long HuffmanCodebook");
-    for arguments in [
-        "-d --stdout long.hcz missing.hcz",
-        "-c --stdout long HuffmanCodebook",
-    ] {
+    for arguments in ["-d --stdout long.hcz missing.hcz", "-c --stdout long HuffmanCodebook"] {
         let mut hcz = scratch.command(arguments).spawn().unwrap();
         hcz.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
         Outcome::from(hcz.wait_with_output().unwrap()).quiet();
@@ -78,15 +63,9 @@ fn a_closed_pipe_ends_the_run_quietly() {
 #[test]
 fn standard_input_by_its_device_name_is_a_dash() {
     let scratch = Scratch::empty();
-    let packed = scratch
-        .pipe(TEXT.as_bytes(), "-c /dev/stdin")
-        .quiet()
-        .stdout;
+    let packed = scratch.pipe(TEXT.as_bytes(), "-c /dev/stdin").quiet().stdout;
     assert_eq!(scratch.pipe(&packed, "-d /dev/stdin").quiet().text(), TEXT);
-    scratch
-        .pipe(&packed, "-d -D /dev/stdin")
-        .exits(2)
-        .says("cannot share standard input");
+    scratch.pipe(&packed, "-d -D /dev/stdin").exits(2).says("cannot share standard input");
 }
 
 #[test]
@@ -105,10 +84,7 @@ fn no_output_is_put_beside_a_device_or_descriptor() {
 #[test]
 fn a_range_counts_from_where_standard_input_stands() {
     let scratch = Scratch::packed();
-    scratch.write(
-        "late",
-        [b"heading\n", &scratch.read("a.txt.hcz")[..]].concat(),
-    );
+    scratch.write("late", [b"heading\n", &scratch.read("a.txt.hcz")[..]].concat());
     let script = r#"{ read -r heading; "$HCZ" -d --range 5:8; } < late"#;
     assert_eq!(scratch.shell(script).quiet().text(), TEXT[5..8]);
 }

@@ -14,12 +14,7 @@ fn each_input_goes_once_its_output_is_in_place() {
     let scratch = Scratch::new().with_samples();
     let originals = scratch.files("texts");
     scratch.run("-c --rm -R texts HuffmanCodebook").quiet();
-    assert!(
-        scratch
-            .names("texts")
-            .split(' ')
-            .all(|name| name.ends_with(".hcz"))
-    );
+    assert!(scratch.names("texts").split(' ').all(|name| name.ends_with(".hcz")));
     scratch.run("-d --rm -R texts").quiet();
     assert_eq!(scratch.files("texts"), originals);
 }
@@ -30,35 +25,23 @@ fn an_input_whose_output_failed_stays() {
     scratch.write("a.txt.hcz", "something else");
     scratch.run("-c --rm a.txt HuffmanCodebook").exits(1);
     scratch.run("-d --rm -f a.txt.hcz").exits(1);
-    assert_eq!(
-        [scratch.text("a.txt"), scratch.text("a.txt.hcz")],
-        [TEXT, "something else"]
-    );
+    assert_eq!([scratch.text("a.txt"), scratch.text("a.txt.hcz")], [TEXT, "something else"]);
 }
 
 #[test]
 fn the_codebook_links_and_inputs_of_a_stream_stay() {
     let scratch = Scratch::new();
     scratch.link("link", "a.txt");
-    scratch
-        .run("-c --rm -T 1 HuffmanCodebook link HuffmanCodebook")
-        .exits(0);
+    scratch.run("-c --rm -T 1 HuffmanCodebook link HuffmanCodebook").exits(0);
     scratch.run("-c --rm -o /dev/fd/1 a.txt").exits(0);
-    assert!(
-        ["HuffmanCodebook", "link", "a.txt"]
-            .iter()
-            .all(|name| scratch.has(name))
-    );
+    assert!(["HuffmanCodebook", "link", "a.txt"].iter().all(|name| scratch.has(name)));
     assert_snapshot!(scratch.transcript());
 }
 
 #[test]
 fn nothing_goes_if_the_new_codebook_is_not_on_disk() {
     let scratch = Scratch::new();
-    scratch
-        .run("-b -c --rm -D - a.txt")
-        .exits(2)
-        .says("--rm needs the new codebook to be a file");
+    scratch.run("-b -c --rm -D - a.txt").exits(2).says("--rm needs the new codebook to be a file");
     assert_eq!(scratch.names(""), "HuffmanCodebook a.txt");
 }
 

@@ -29,21 +29,13 @@ pub struct Outcome {
 
 impl Scratch {
     pub fn empty() -> Self {
-        Self {
-            folder: TempDir::new().unwrap(),
-            transcript: RefCell::default(),
-        }
+        Self { folder: TempDir::new().unwrap(), transcript: RefCell::default() }
     }
 
     /// Holds `a.txt`, and a `HuffmanCodebook` for the sample texts.
     pub fn new() -> Self {
         static BOOK: OnceLock<Vec<u8>> = OnceLock::new();
-        let build = || {
-            Self::empty()
-                .shell(r#""$HCZ" -b --stdout -R "$SAMPLES""#)
-                .quiet()
-                .stdout
-        };
+        let build = || Self::empty().shell(r#""$HCZ" -b --stdout -R "$SAMPLES""#).quiet().stdout;
         let scratch = Self::empty();
         scratch.write("HuffmanCodebook", BOOK.get_or_init(build));
         scratch.write("a.txt", TEXT);
@@ -120,10 +112,7 @@ impl Scratch {
 
     /// The names of the plain files below `folder`, in order and separated by spaces.
     pub fn names(&self, folder: &str) -> String {
-        let names = self
-            .files(folder)
-            .into_keys()
-            .map(|name| name.display().to_string());
+        let names = self.files(folder).into_keys().map(|name| name.display().to_string());
         names.collect::<Vec<_>>().join(" ")
     }
 
@@ -145,14 +134,8 @@ impl Scratch {
 
     pub fn program(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
-        command
-            .current_dir(&self.folder)
-            .env("HCZ", HCZ)
-            .env("SAMPLES", SAMPLES);
-        command
-            .stdin(Stdio::null())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
+        command.current_dir(&self.folder).env("HCZ", HCZ).env("SAMPLES", SAMPLES);
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 
@@ -163,18 +146,11 @@ impl Scratch {
     }
 
     pub fn run(&self, arguments: &str) -> Outcome {
-        self.record(
-            &format!("hcz {arguments}"),
-            self.command(arguments).output().unwrap(),
-        )
+        self.record(&format!("hcz {arguments}"), self.command(arguments).output().unwrap())
     }
 
     pub fn pipe(&self, input: &[u8], arguments: &str) -> Outcome {
-        let mut child = self
-            .command(arguments)
-            .stdin(Stdio::piped())
-            .spawn()
-            .unwrap();
+        let mut child = self.command(arguments).stdin(Stdio::piped()).spawn().unwrap();
         let mut stdin = child.stdin.take().unwrap();
         let output = thread::scope(|scope| {
             // hcz may rightly stop reading early.
@@ -215,11 +191,7 @@ impl Scratch {
 impl From<Output> for Outcome {
     fn from(output: Output) -> Self {
         let stderr = String::from_utf8(output.stderr).expect("messages are UTF-8");
-        Self {
-            status: output.status.code(),
-            stdout: output.stdout,
-            stderr,
-        }
+        Self { status: output.status.code(), stdout: output.stdout, stderr }
     }
 }
 
@@ -239,11 +211,7 @@ impl Outcome {
 
     #[track_caller]
     pub fn says(self, words: &str) -> Self {
-        assert!(
-            self.stderr.contains(words),
-            "{words:?} is not in {:?}",
-            self.stderr
-        );
+        assert!(self.stderr.contains(words), "{words:?} is not in {:?}", self.stderr);
         self
     }
 
@@ -253,13 +221,9 @@ impl Outcome {
 }
 
 fn files_below(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let entries = walkdir::WalkDir::new(folder)
-        .into_iter()
-        .map(Result::unwrap);
+    let entries = walkdir::WalkDir::new(folder).into_iter().map(Result::unwrap);
     let files = entries.filter(|entry| entry.file_type().is_file());
-    files
-        .map(|file| (file.relative_path().into(), fs::read(file.path()).unwrap()))
-        .collect()
+    files.map(|file| (file.relative_path().into(), fs::read(file.path()).unwrap())).collect()
 }
 
 /// Numbered lines, which compress but not to nothing.

@@ -25,16 +25,9 @@ impl Terminal {
         let name = ptsname(&screen, Vec::new()).unwrap();
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC;
         let side = || Stdio::from(rustix::fs::open(&name, flags, Mode::empty()).unwrap());
-        command
-            .stdin(stdin.unwrap_or_else(side))
-            .stdout(side())
-            .stderr(side());
+        command.stdin(stdin.unwrap_or_else(side)).stdout(side()).stderr(side());
         let hcz = command.env("TERM", "xterm").spawn().unwrap();
-        Self {
-            hcz,
-            screen: screen.into(),
-            seen: Vec::new(),
-        }
+        Self { hcz, screen: screen.into(), seen: Vec::new() }
     }
 
     /// Returns false once hcz has closed the terminal.
@@ -52,12 +45,7 @@ impl Terminal {
     fn finish(mut self, status: i32) -> String {
         drop(self.hcz.stdin.take());
         while self.read_more() {}
-        assert_eq!(
-            self.hcz.wait().unwrap().code(),
-            Some(status),
-            "{}",
-            self.text()
-        );
+        assert_eq!(self.hcz.wait().unwrap().code(), Some(status), "{}", self.text());
         self.text()
     }
 }
@@ -70,11 +58,7 @@ fn watch(scratch: &Scratch, arguments: &str, status: i32) -> String {
 fn compressed_bytes_stay_off_a_terminal() {
     let scratch = Scratch::new();
     let refusals = ["-c --stdout a.txt", "-b --stdout a.txt", "-d", ""];
-    insta::assert_snapshot!(
-        refusals
-            .map(|arguments| watch(&scratch, arguments, 2))
-            .concat()
-    );
+    insta::assert_snapshot!(refusals.map(|arguments| watch(&scratch, arguments, 2)).concat());
     assert!(!watch(&scratch, "-c -f --stdout a.txt", 0).is_empty());
 }
 
@@ -82,11 +66,7 @@ fn compressed_bytes_stay_off_a_terminal() {
 fn work_ends_with_a_summary_unless_quiet() {
     let scratch = Scratch::new().with_samples();
     let summary = watch(&scratch, "-c -R texts HuffmanCodebook", 0);
-    for part in [
-        "compressed 54 files: 95.60 KiB -> ",
-        ", ratio ",
-        ", codebook ",
-    ] {
+    for part in ["compressed 54 files: 95.60 KiB -> ", ", ratio ", ", codebook "] {
         assert!(summary.lines().last().unwrap().contains(part), "{summary}");
     }
     assert!(
@@ -102,21 +82,11 @@ fn long_work_shows_its_progress() {
     let scratch = Scratch::new();
     let command = scratch.command("-c -o out -D HuffmanCodebook");
     let mut terminal = Terminal::start(command, Some(Stdio::piped()));
-    terminal
-        .hcz
-        .stdin
-        .as_mut()
-        .unwrap()
-        .write_all(&[b'x'; 2048])
-        .unwrap();
+    terminal.hcz.stdin.as_mut().unwrap().write_all(&[b'x'; 2048]).unwrap();
     while !terminal.text().contains("compressing 2.00 KiB") {
         assert!(terminal.read_more(), "{}", terminal.text());
     }
-    assert!(
-        terminal
-            .finish(0)
-            .contains("compressed 1 file: 2.00 KiB -> ")
-    );
+    assert!(terminal.finish(0).contains("compressed 1 file: 2.00 KiB -> "));
 }
 
 #[test]
@@ -124,10 +94,7 @@ fn writing_the_classic_form_comes_with_a_caution() {
     let scratch = Scratch::new();
     for arguments in ["-b --classic -D book a.txt", "-c a.txt book"] {
         let said = watch(&scratch, arguments, 0);
-        assert!(
-            said.contains("has no checksum and is larger than its input"),
-            "{said}"
-        );
+        assert!(said.contains("has no checksum and is larger than its input"), "{said}");
     }
 }
 

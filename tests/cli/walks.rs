@@ -16,16 +16,11 @@ fn codebooks_compressed_files_and_leftovers_are_left_out() {
     scratch.write("sub/.hcz-partial-a1B2c3D4e5", "half");
     scratch.write("sub/b.txt", TEXT);
     scratch.write("out/earlier", TEXT);
-    scratch
-        .run("-c -R . --output-dir out HuffmanCodebook")
-        .quiet();
+    scratch.run("-c -R . --output-dir out HuffmanCodebook").quiet();
     assert_eq!(scratch.names("out"), ".hidden.hcz earlier sub/b.txt.hcz");
 
     let read = scratch.run("-b -v -R . -D new-book").exits(0).stderr;
-    let read: Vec<_> = read
-        .lines()
-        .filter_map(|line| line.split(':').next())
-        .collect();
+    let read: Vec<_> = read.lines().filter_map(|line| line.split(':').next()).collect();
     assert_eq!(read, ["./.hidden", "./out/earlier", "./sub/b.txt"]);
 }
 
@@ -56,14 +51,9 @@ fn named_links_and_pipes_are_read() {
     scratch.link("to-file", "a.txt");
     scratch.link("to-folder", "d");
     scratch.fifo("pipe");
-    scratch
-        .shell(r#"cat a.txt > pipe & "$HCZ" -c to-file pipe HuffmanCodebook"#)
-        .quiet();
+    scratch.shell(r#"cat a.txt > pipe & "$HCZ" -c to-file pipe HuffmanCodebook"#).quiet();
     scratch.run("-c -R to-folder HuffmanCodebook").quiet();
-    let text = scratch
-        .run("-d --stdout to-file.hcz pipe.hcz d/plain.hcz")
-        .quiet()
-        .text();
+    let text = scratch.run("-d --stdout to-file.hcz pipe.hcz d/plain.hcz").quiet().text();
     assert_eq!(text, TEXT.repeat(3));
 }
 
@@ -79,14 +69,7 @@ fn each_name_of_a_hard_linked_file_gets_an_output() {
 #[test]
 fn globs_filter_by_name_or_by_path() {
     let scratch = Scratch::new();
-    for name in [
-        "a.md",
-        "b.log",
-        "old/c.md",
-        "new/d.md",
-        "new/old/e.md",
-        "new/f.log",
-    ] {
+    for name in ["a.md", "b.log", "old/c.md", "new/d.md", "new/old/e.md", "new/f.log"] {
         scratch.write(format!("d/{name}"), format!("{name} "));
     }
     scratch.prepare("-c -R d --output-dir all HuffmanCodebook");
@@ -94,23 +77,12 @@ fn globs_filter_by_name_or_by_path() {
         ("--include *.log", "b.log new/f.log "),
         ("--include *.md --exclude old", "a.md new/d.md "),
         ("--include new/* --include a.*", "a.md new/d.md new/f.log "),
-        (
-            "--exclude /old --exclude *.log",
-            "a.md new/d.md new/old/e.md ",
-        ),
+        ("--exclude /old --exclude *.log", "a.md new/d.md new/old/e.md "),
     ];
     for (globs, expected) in cases {
-        let packed = scratch
-            .run(&format!("-c -R d --stdout {globs} HuffmanCodebook"))
-            .quiet();
+        let packed = scratch.run(&format!("-c -R d --stdout {globs} HuffmanCodebook")).quiet();
         assert_eq!(scratch.pipe(&packed.stdout, "-d").text(), expected);
-        assert_eq!(
-            scratch
-                .run(&format!("-d -R all --stdout {globs}"))
-                .quiet()
-                .text(),
-            expected
-        );
+        assert_eq!(scratch.run(&format!("-d -R all --stdout {globs}")).quiet().text(), expected);
     }
 }
 
@@ -122,12 +94,7 @@ fn the_order_is_that_of_the_names_whatever_the_order_of_creation() {
         scratch.write(format!("rising/{number}"), text(number));
         scratch.write(format!("falling/{}", 1999 - number), text(1999 - number));
     }
-    let book = |folder| {
-        scratch
-            .run(&format!("-b --stdout -R {folder}"))
-            .quiet()
-            .stdout
-    };
+    let book = |folder| scratch.run(&format!("-b --stdout -R {folder}")).quiet().stdout;
     assert!(book("rising") == book("falling"));
     let packed = scratch.run("-c -q --stdout -R falling").quiet().stdout;
     let in_order: Vec<u8> = scratch.files("falling").into_values().flatten().collect();
@@ -140,8 +107,6 @@ fn a_walk_that_finds_nothing_says_so() {
     scratch.write("d/plain", TEXT);
     scratch.run("-t -R d").exits(0);
     scratch.run("-g water -R d").exits(1);
-    scratch
-        .run("-c -R d --include *.md HuffmanCodebook")
-        .exits(0);
+    scratch.run("-c -R d --include *.md HuffmanCodebook").exits(0);
     assert_snapshot!(scratch.transcript());
 }

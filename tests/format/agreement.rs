@@ -23,10 +23,7 @@ impl Shelf {
         let books = self.real.clone();
         Decompressor::with_lookup(move |needed| {
             let found = books.iter().find(|book| book.id() == needed);
-            found.cloned().ok_or(Error::WrongCodebook {
-                needed,
-                given: None,
-            })
+            found.cloned().ok_or(Error::WrongCodebook { needed, given: None })
         })
     }
 

@@ -19,25 +19,16 @@ pub fn read(name: &str) -> Vec<u8> {
 
 pub fn names_in(folder: &str) -> BTreeSet<String> {
     let entries = fs::read_dir(format!("{FOLDER}/{folder}")).unwrap();
-    entries
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-        .collect()
+    entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
 }
 
 pub fn books() -> Vec<Vec<u8>> {
-    names_in("books")
-        .iter()
-        .map(|name| read(&format!("books/{name}")))
-        .collect()
+    names_in("books").iter().map(|name| read(&format!("books/{name}"))).collect()
 }
 
 /// The first `length` bytes of `sample.txt`, repeated as needed.
 pub fn sample(length: usize) -> Vec<u8> {
-    read("sample.txt")
-        .into_iter()
-        .cycle()
-        .take(length)
-        .collect()
+    read("sample.txt").into_iter().cycle().take(length).collect()
 }
 
 enum Original {
@@ -95,9 +86,7 @@ fn has_new_copies(frames: &[Frame]) -> bool {
 }
 
 fn reaches_the_limits_of_copies(frames: &[Frame]) -> bool {
-    let Contents {
-        symbols, distances, ..
-    } = coded(frames);
+    let Contents { symbols, distances, .. } = coded(frames);
     let length = 1 << 18;
     symbols.contains(&Symbol::NewCopy { length })
         && symbols.contains(&Symbol::Repeat { length })
@@ -132,12 +121,8 @@ fn valid_files_decode_and_are_of_their_kind() {
 
         let (mut streamed, mut pulled) = (Vec::new(), Vec::new());
         let mut threaded = shelf.decompressor().with_threads(3);
-        threaded
-            .decompress_stream(&data[..], &mut streamed)
-            .unwrap();
-        Decoder::new(&data[..], threaded)
-            .read_to_end(&mut pulled)
-            .unwrap();
+        threaded.decompress_stream(&data[..], &mut streamed).unwrap();
+        Decoder::new(&data[..], threaded).read_to_end(&mut pulled).unwrap();
         assert!(streamed == original && pulled == original, "{name}");
     }
     let listed = VALID.iter().map(|(name, ..)| format!("{name}.hcz"));
@@ -148,11 +133,7 @@ fn valid_files_decode_and_are_of_their_kind() {
 pub fn damaged() -> Vec<[String; 3]> {
     let table = String::from_utf8(read("damaged/errors.tsv")).unwrap();
     let cells = |row: &str| row.split('\t').map(String::from).collect::<Vec<_>>();
-    table
-        .lines()
-        .skip(1)
-        .map(|row| cells(row).try_into().unwrap())
-        .collect()
+    table.lines().skip(1).map(|row| cells(row).try_into().unwrap()).collect()
 }
 
 #[test]
@@ -163,10 +144,8 @@ fn damaged_files_are_refused_for_their_fault() {
         println!("{name}");
         let data = read(&format!("damaged/{name}"));
         let (found, errors) = if name.ends_with(".book") {
-            let errors = [
-                Codebook::from_bytes(&data[..]).err(),
-                Codebook::read_from(&data[..]).err(),
-            ];
+            let errors =
+                [Codebook::from_bytes(&data[..]).err(), Codebook::read_from(&data[..]).err()];
             (load_alike(&data).err(), errors)
         } else {
             let mut decompressor = shelf.decompressor();

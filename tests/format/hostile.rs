@@ -35,10 +35,7 @@ fn book_of_length(length: usize) -> Vec<u8> {
 #[test]
 fn the_limit_on_a_codebooks_length_is_exact() {
     assert!(load_alike(&book_of_length(Codebook::MAX_BYTES)).is_ok());
-    assert_eq!(
-        load_alike(&book_of_length(Codebook::MAX_BYTES + 1)).err(),
-        Some("file length")
-    );
+    assert_eq!(load_alike(&book_of_length(Codebook::MAX_BYTES + 1)).err(), Some("file length"));
 }
 
 #[test]
@@ -52,10 +49,7 @@ fn the_limit_on_symbols_is_exact_and_the_last_token_works() {
     let data = [forge::named_frame(book), script.block(0, true)].concat();
     assert!(data.len() < script.text.len());
     assert_eq!(shelf.decode_alike(&data).unwrap().text, script.text);
-    let data = compress(
-        Compressor::new(&shelf.real[0]).with_effort(Effort::Best),
-        &script.text,
-    );
+    let data = compress(Compressor::new(&shelf.real[0]).with_effort(Effort::Best), &script.text);
     assert_eq!(shelf.decode_alike(&data).unwrap().text, script.text);
 
     parts.index_bits.push(0);
@@ -68,9 +62,8 @@ fn the_limit_on_symbols_is_exact_and_the_last_token_works() {
 #[test]
 fn the_most_tables_over_the_most_phrases() {
     let lengths = [vec![4; 8], vec![12; 1985], vec![13; 126]].concat();
-    let mut tokens: Vec<Vec<u8>> = (256..2045 << 10)
-        .map(|number| format!("{number:x} ").into())
-        .collect();
+    let mut tokens: Vec<Vec<u8>> =
+        (256..2045 << 10).map(|number| format!("{number:x} ").into()).collect();
     tokens.extend((0..=255).map(|byte| vec![byte]));
     let parts = Parts {
         kind: 0,
@@ -84,10 +77,7 @@ fn the_most_tables_over_the_most_phrases() {
     let shelf = Shelf::of(&[parts.file()]);
     let text = "1fe000 abc 100 then some other words. ".repeat(200);
     for effort in [Effort::Fast, Effort::Best] {
-        let data = compress(
-            Compressor::new(&shelf.real[0]).with_effort(effort),
-            text.as_bytes(),
-        );
+        let data = compress(Compressor::new(&shelf.real[0]).with_effort(effort), text.as_bytes());
         assert!(data.len() < text.len());
         assert_eq!(shelf.decode_alike(&data).unwrap().text, text.as_bytes());
     }
@@ -109,21 +99,12 @@ mod under_a_memory_cap {
         for (number, mut rest) in text.chunks(1 << 20).enumerate() {
             let mut script = Script::new(book);
             while let Some(&byte) = rest.first() {
-                let same = rest
-                    .iter()
-                    .take(1 << 18)
-                    .take_while(|&&other| other == byte)
-                    .count();
+                let same = rest.iter().take(1 << 18).take_while(|&&other| other == byte).count();
                 if same >= 2 && script.text.last() == Some(&byte) {
                     script.copy(1 << same.ilog2(), None);
                     rest = &rest[1 << same.ilog2()..];
                 } else {
-                    script.token(
-                        book.tokens
-                            .iter()
-                            .position(|token| token == &[byte])
-                            .unwrap(),
-                    );
+                    script.token(book.tokens.iter().position(|token| token == &[byte]).unwrap());
                     rest = &rest[1..];
                 }
             }
@@ -151,10 +132,7 @@ mod under_a_memory_cap {
     fn assert_refused(output: Output, words: &str) {
         let message = String::from_utf8_lossy(&output.stderr);
         assert_eq!(output.status.code(), Some(1), "{message}");
-        assert!(
-            message.contains(words) && output.stdout.is_empty(),
-            "{message}"
-        );
+        assert!(message.contains(words) && output.stdout.is_empty(), "{message}");
     }
 
     #[test]
@@ -176,9 +154,7 @@ mod under_a_memory_cap {
     fn an_embedded_codebook_of_more_than_the_cap_is_refused() {
         let mut script = Script::new(built_in::book());
         (0..4).for_each(|_| script.token(0));
-        [1 << 18; 3]
-            .into_iter()
-            .for_each(|length| script.copy(length, None));
+        [1 << 18; 3].into_iter().for_each(|length| script.copy(length, None));
         let blocks = (0..1500).flat_map(|number| script.block(number * script.text.len(), false));
         let data: Vec<u8> = forge::EMBEDDED_FRAME.into_iter().chain(blocks).collect();
         assert_refused(decompress(&data), "too large");
@@ -188,18 +164,10 @@ mod under_a_memory_cap {
     fn the_largest_embedded_codebooks_do_not_pile_up() {
         let book = built_in_run(&book_of_length(Codebook::MAX_BYTES));
         let text = vec![b'x'; 1 << 17];
-        let frame = [
-            &forge::EMBEDDED_FRAME[..],
-            &book,
-            &forge::block(&text, &text, 0, true),
-        ]
-        .concat();
+        let frame =
+            [&forge::EMBEDDED_FRAME[..], &book, &forge::block(&text, &text, 0, true)].concat();
         let output = decompress(&frame.repeat(20));
-        assert!(
-            output.status.success(),
-            "{}",
-            String::from_utf8_lossy(&output.stderr)
-        );
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         assert!(output.stdout == text.repeat(20));
     }
 }

@@ -14,9 +14,7 @@ use crate::{compress, for_seeds, golden};
 fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>) {
     let near = rng.usize(..bytes.len().min(32));
     let anywhere = rng.usize(..bytes.len());
-    let position = rng
-        .choice([near, bytes.len() - 1 - near, anywhere, anywhere])
-        .unwrap();
+    let position = rng.choice([near, bytes.len() - 1 - near, anywhere, anywhere]).unwrap();
     match rng.u8(..10) {
         0 => bytes.insert(position, rng.choice([0, 1, 0x80, 0xFF]).unwrap()),
         1 => drop(bytes.remove(position)),
@@ -49,11 +47,7 @@ impl Verdicts {
     #[track_caller]
     fn include(&self, expected: &[&str]) {
         for verdict in expected {
-            assert!(
-                self.0.contains(verdict),
-                "{verdict:?} is not in {:?}",
-                self.0
-            );
+            assert!(self.0.contains(verdict), "{verdict:?} is not in {:?}", self.0);
         }
     }
 }
@@ -73,9 +67,8 @@ const PAYLOAD_VERDICTS: &[&str] = &[
 #[test]
 fn mutated_golden_files() {
     let shelf = Shelf::of(&golden::books());
-    let files = golden::names_in("valid")
-        .into_iter()
-        .map(|name| golden::read(&format!("valid/{name}")));
+    let files =
+        golden::names_in("valid").into_iter().map(|name| golden::read(&format!("valid/{name}")));
     let is_quick = |data: &Vec<u8>| shelf.decode_alike(data).unwrap().text.len() < 20_000;
     let files: Vec<_> = files.filter(is_quick).collect();
     let mut verdicts = Verdicts::default();
@@ -116,10 +109,7 @@ fn mutated_codebooks() {
             let text = Script::random(rng, &plain, length).text;
             let effort = rng.choice([Effort::Fast, Effort::Best]).unwrap();
             let data = compress(Compressor::new(&real).with_effort(effort), &text);
-            let shelf = Shelf {
-                real: vec![real],
-                plain: vec![plain],
-            };
+            let shelf = Shelf { real: vec![real], plain: vec![plain] };
             assert!(shelf.decode_alike(&data).unwrap().text == text);
         });
         verdicts.0.insert(verdict.err().unwrap_or("loads"));

@@ -68,31 +68,20 @@ fn round_trip(shelf: &Shelf, effort: Effort, text: &[u8]) -> Vec<Contents> {
 
 #[test]
 fn any_text_with_any_tokens_at_either_effort() {
-    for (tokens, effort) in KINDS
-        .into_iter()
-        .flat_map(|kind| EFFORTS.map(|effort| (kind, effort)))
+    for (tokens, effort) in KINDS.into_iter().flat_map(|kind| EFFORTS.map(|effort| (kind, effort)))
     {
         let mut lanes = Vec::new();
         for_seeds(12, |rng| {
             let lengths: Vec<usize> = (0..6).map(|_| any_length(rng)).collect();
-            let mut texts: Vec<_> = lengths
-                .iter()
-                .map(|&length| any_text(rng, length))
-                .collect();
+            let mut texts: Vec<_> = lengths.iter().map(|&length| any_text(rng, length)).collect();
             // A text that ends in a line feed keeps its words and lines when joined to the next.
-            texts
-                .iter_mut()
-                .filter_map(|text| text.last_mut())
-                .for_each(|last| *last = b'\n');
+            texts.iter_mut().filter_map(|text| text.last_mut()).for_each(|last| *last = b'\n');
             let shelf = trained_on(&texts[1..].concat(), tokens, effort);
             for text in &texts {
                 lanes.extend(round_trip(&shelf, effort, text).iter().map(|it| it.lanes));
             }
         });
-        assert!(
-            [1, 4, 8].iter().all(|count| lanes.contains(count)),
-            "{tokens:?}"
-        );
+        assert!([1, 4, 8].iter().all(|count| lanes.contains(count)), "{tokens:?}");
     }
 }
 
@@ -100,10 +89,7 @@ fn any_text_with_any_tokens_at_either_effort() {
 fn every_symbol_count_around_a_round_and_a_change_of_lanes() {
     let text = golden::sample(17_000);
     let shelf = trained_on(&text, Tokens::Bytes, Effort::Fast);
-    for length in [512, 4096, 8 * 2048]
-        .into_iter()
-        .flat_map(|edge| edge - 17..=edge + 17)
-    {
+    for length in [512, 4096, 8 * 2048].into_iter().flat_map(|edge| edge - 17..=edge + 17) {
         let coded = round_trip(&shelf, Effort::Fast, &text[..length]);
         assert_eq!(coded[0].symbols.len(), length);
     }
@@ -129,18 +115,10 @@ fn several_blocks_of_several_rounds_with_several_tables() {
 fn long_copies_and_repeats_at_the_edges_of_blocks() {
     let shelf = Shelf::of(&[golden::read("books/phrases.book")]);
     for (length, period) in [(BLOCK - 1, 1), (BLOCK, 5000), (BLOCK + 1, 7)] {
-        let text: Vec<u8> = golden::sample(period)
-            .into_iter()
-            .cycle()
-            .take(length)
-            .collect();
+        let text: Vec<u8> = golden::sample(period).into_iter().cycle().take(length).collect();
         for effort in EFFORTS {
             let symbols = &round_trip(&shelf, effort, &text)[0].symbols;
-            assert!(
-                symbols
-                    .iter()
-                    .any(|it| matches!(it, Symbol::Repeat { length: 2048.. }))
-            );
+            assert!(symbols.iter().any(|it| matches!(it, Symbol::Repeat { length: 2048.. })));
         }
     }
 }
@@ -159,10 +137,7 @@ fn self_contained_texts_alone_and_joined() {
     });
     let frames = check(&Shelf::default(), &all_data, &all_text).frames;
     for source in [Source::BuiltIn, Source::Embedded] {
-        assert!(
-            frames.iter().any(|frame| frame.source == source),
-            "{source:?}"
-        );
+        assert!(frames.iter().any(|frame| frame.source == source), "{source:?}");
     }
 }
 
@@ -194,11 +169,7 @@ fn any_symbols_under_any_codebook() {
         let data = [forge::named_frame(book), script.block(0, true)].concat();
         check(&shelf, &data, &script.text);
         for effort in EFFORTS {
-            round_trip(
-                &shelf,
-                effort,
-                &script.text[..script.text.len().min(20_000)],
-            );
+            round_trip(&shelf, effort, &script.text[..script.text.len().min(20_000)]);
         }
     });
 }

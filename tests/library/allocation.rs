@@ -11,17 +11,11 @@ use crate::fixtures::*;
 fn warm_calls_do_not_allocate() {
     let records = |seeds: std::ops::Range<u64>, longest: usize| -> Vec<Vec<u8>> {
         let length = |seed: u64| longest - seed as usize * 7 % longest;
-        seeds
-            .flat_map(|seed| [prose(seed, length(seed)), noise(seed, length(seed))])
-            .collect()
+        seeds.flat_map(|seed| [prose(seed, length(seed)), noise(seed, length(seed))]).collect()
     };
     let (mut warm_up, unseen) = (records(0..20, 600), records(20..200, 260));
     // The buffer for copies grows only when a record has some.
-    warm_up.push(
-        (12..40)
-            .flat_map(|length| noise(length as u64, length).repeat(2))
-            .collect(),
-    );
+    warm_up.push((12..40).flat_map(|length| noise(length as u64, length).repeat(2)).collect());
     for book in &*BOOKS {
         for effort in [Effort::Fast, Effort::Best] {
             let mut compressor = Compressor::new(book).with_effort(effort).with_threads(2);
@@ -33,12 +27,8 @@ fn warm_calls_do_not_allocate() {
                 compressor.compress(record, &mut packed);
                 decompressor.decompress(&packed, &mut text).unwrap();
                 assert_eq!(text, *record);
-                compressor
-                    .compress_stream(record.as_slice(), io::sink())
-                    .unwrap();
-                decompressor
-                    .decompress_stream(packed.as_slice(), io::sink())
-                    .unwrap();
+                compressor.compress_stream(record.as_slice(), io::sink()).unwrap();
+                decompressor.decompress_stream(packed.as_slice(), io::sink()).unwrap();
             };
             assert!(measure(|| warm_up.iter().for_each(&mut round_trip)).count_total > 0);
             let warm = measure(|| unseen.iter().for_each(&mut round_trip));
@@ -65,12 +55,8 @@ fn memory_does_not_grow_with_a_stream() {
         let text = block.repeat(blocks);
         let packed = pack(Compressor::new(book()), &text);
         let usage = measure(|| {
-            Compressor::new(book())
-                .compress_stream(text.as_slice(), io::sink())
-                .unwrap();
-            Decompressor::new(book())
-                .decompress_stream(packed.as_slice(), io::sink())
-                .unwrap();
+            Compressor::new(book()).compress_stream(text.as_slice(), io::sink()).unwrap();
+            Decompressor::new(book()).decompress_stream(packed.as_slice(), io::sink()).unwrap();
         });
         usage.bytes_max
     };

@@ -11,20 +11,12 @@ fn small_files() -> Vec<(Vec<u8>, Vec<u8>)> {
     let (text, random) = (prose(20, 400), noise(21, 40));
     let few_letters: Vec<u8> = noise(22, 1500).iter().map(|byte| 0xF0 + byte % 4).collect();
     let embedding = pack(Compressor::self_contained(Tokens::Bytes), &few_letters);
-    assert!(
-        Summary::read_from(embedding.as_slice())
-            .unwrap()
-            .embedded_bytes
-            > 0
-    );
+    assert!(Summary::read_from(embedding.as_slice()).unwrap().embedded_bytes > 0);
     vec![
         (pack(Compressor::new(book()), b""), Vec::new()),
         (pack(Compressor::new(book()), &text), text.clone()),
         (pack(Compressor::new(book()), &random), random),
-        (
-            pack(Compressor::self_contained(Tokens::Phrases), &text),
-            text.clone(),
-        ),
+        (pack(Compressor::self_contained(Tokens::Phrases), &text), text.clone()),
         (pack_in_blocks(text.chunks(150)), text),
         (embedding, few_letters),
     ]
@@ -56,10 +48,7 @@ fn no_flipped_bit_gives_other_bytes() {
         for (bit, flipped) in single_bit_flips(&packed) {
             // A flip may hit padding, or turn a copy into another of the same bytes.
             let result = unpack(&flipped);
-            assert!(
-                result.as_ref().map_or(true, |out| *out == text),
-                "bit {bit}"
-            );
+            assert!(result.as_ref().map_or(true, |out| *out == text), "bit {bit}");
             assert_eq!(salvage(&flipped).1 == 0, result.is_ok(), "bit {bit}");
         }
     }
@@ -79,10 +68,7 @@ fn every_cut_is_cut_short() {
         for length in 0..packed.len() {
             let cut = &packed[..length];
             assert!(matches!(unpack(cut), Err(Error::CutShort)), "{length}");
-            assert!(
-                matches!(Summary::read_from(cut), Err(Error::CutShort)),
-                "{length}"
-            );
+            assert!(matches!(Summary::read_from(cut), Err(Error::CutShort)), "{length}");
             let mut out = Vec::new();
             let error = decoder(cut).read_to_end(&mut out).unwrap_err();
             assert!(matches!(error.into(), Error::CutShort), "{length}");
@@ -97,10 +83,7 @@ fn every_flip_and_cut_of_a_codebook_is_refused() {
         let book = train(tokens, &prose(24, 600));
         let bytes = book.as_bytes();
         for (bit, flipped) in single_bit_flips(bytes) {
-            assert!(
-                Codebook::from_bytes(flipped).is_err(),
-                "{tokens:?}, bit {bit}"
-            );
+            assert!(Codebook::from_bytes(flipped).is_err(), "{tokens:?}, bit {bit}");
         }
         for length in 0..bytes.len() {
             let result = Codebook::from_bytes(&bytes[..length]);
@@ -110,10 +93,7 @@ fn every_flip_and_cut_of_a_codebook_is_refused() {
             };
             assert!(is_expected, "{tokens:?}, {length} bytes: {result:?}");
         }
-        assert!(matches!(
-            Codebook::from_bytes([bytes, b"\0"].concat()),
-            Err(Error::Damaged(_))
-        ));
+        assert!(matches!(Codebook::from_bytes([bytes, b"\0"].concat()), Err(Error::Damaged(_))));
     }
 }
 
@@ -123,9 +103,7 @@ fn lost_repeated_and_reordered_blocks_are_refused() {
     let spans = block_spans(&packed);
     let rearranged = |order: &[usize]| {
         let mut bytes = packed[..NAMED_HEADER].to_vec();
-        order
-            .iter()
-            .for_each(|&index| bytes.extend(&packed[spans[index].packed.clone()]));
+        order.iter().for_each(|&index| bytes.extend(&packed[spans[index].packed.clone()]));
         unpack(&bytes)
     };
     assert!(rearranged(&[0, 1, 2, 3]).is_ok());
@@ -140,10 +118,7 @@ fn lost_repeated_and_reordered_blocks_are_refused() {
         &[0, 2, 1, 3],
     ];
     for order in orders {
-        assert!(
-            matches!(rearranged(order), Err(Error::Damaged(_))),
-            "{order:?}"
-        );
+        assert!(matches!(rearranged(order), Err(Error::Damaged(_))), "{order:?}");
     }
 }
 
@@ -153,36 +128,18 @@ fn each_fault_has_its_own_error() {
     let cases: [(&[u8], &str); 12] = [
         (b"plain text", "not an hcz file"),
         (b"\xC8", "cut short"),
-        (
-            b"\xC8\x5A\x21",
-            "written in a newer version of the format (2)",
-        ),
+        (b"\xC8\x5A\x21", "written in a newer version of the format (2)"),
         (b"\xC8\x5A\x01", "damaged: there is no format version 0"),
         (b"\xC8\x5A\x13", "damaged: unknown codebook source 3"),
-        (
-            b"\xC8\x5A\x11\x81\x00",
-            "damaged: a length is not in its shortest form",
-        ),
-        (
-            b"\xC8\x5A\x11\xFF\xFF\xFF\xFF\x7F",
-            "damaged: a block claims an impossible length",
-        ),
+        (b"\xC8\x5A\x11\x81\x00", "damaged: a length is not in its shortest form"),
+        (b"\xC8\x5A\x11\xFF\xFF\xFF\xFF\x7F", "damaged: a block claims an impossible length"),
         (
             b"\xC8\x5A\x11\x81\x80\x40",
             "damaged: a block claims 1048577 bytes, and the most is 1048576",
         ),
-        (
-            b"\xC8\x5A\x11\x01\x05",
-            "damaged: a block of 1 bytes claims a payload of 2",
-        ),
-        (
-            b"\xC8\x5A\x11\x00\x00",
-            "damaged: an empty block is not the last",
-        ),
-        (
-            &[&good[..], b"\n"].concat(),
-            &format!("damaged: trailing junk at byte {}", good.len()),
-        ),
+        (b"\xC8\x5A\x11\x01\x05", "damaged: a block of 1 bytes claims a payload of 2"),
+        (b"\xC8\x5A\x11\x00\x00", "damaged: an empty block is not the last"),
+        (&[&good[..], b"\n"].concat(), &format!("damaged: trailing junk at byte {}", good.len())),
         (&[&good[..], &good[..1]].concat(), "cut short"),
     ];
     for (bytes, message) in cases {
@@ -193,10 +150,8 @@ fn each_fault_has_its_own_error() {
 
 #[test]
 fn an_embedded_codebook_must_be_one_and_of_bounded_size() {
-    let mut packed = pack(
-        Compressor::self_contained(Tokens::Phrases),
-        b"these bytes are no codebook",
-    );
+    let mut packed =
+        pack(Compressor::self_contained(Tokens::Phrases), b"these bytes are no codebook");
     packed[2] = 0x12;
     assert_eq!(
         unpack(&packed).unwrap_err().to_string(),
@@ -204,25 +159,17 @@ fn an_embedded_codebook_must_be_one_and_of_bounded_size() {
     );
 
     let empty_mebibyte = b"\x80\x80\x40\x00\0\0\0\0";
-    let endless = [
-        b"\xC8\x5A\x12".to_vec(),
-        empty_mebibyte.repeat(Codebook::MAX_BYTES / BLOCK + 1),
-    ]
-    .concat();
+    let endless =
+        [b"\xC8\x5A\x12".to_vec(), empty_mebibyte.repeat(Codebook::MAX_BYTES / BLOCK + 1)].concat();
     let error = Summary::read_from(endless.as_slice()).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "damaged: the embedded codebook is too large"
-    );
+    assert_eq!(error.to_string(), "damaged: the embedded codebook is too large");
 }
 
 #[test]
 fn the_limit_is_exact_and_applies_before_the_payload_is_read() {
     let packed = pack_in_blocks(prose(26, 600).chunks(200)).repeat(2);
     let mut out = b"kept".to_vec();
-    let error = Decompressor::new(book())
-        .with_limit(1199)
-        .decompress(&packed, &mut out);
+    let error = Decompressor::new(book()).with_limit(1199).decompress(&packed, &mut out);
     assert!(matches!(error, Err(Error::OverLimit(1199))));
     assert_eq!(out, b"kept");
 
@@ -232,10 +179,7 @@ fn the_limit_is_exact_and_applies_before_the_payload_is_read() {
     assert_eq!(out.len(), 4 + 2400);
 
     let header_alone = b"\xC8\x5A\x11\x80\x80\x40\x09\0\0\0\0";
-    assert!(matches!(
-        exact.decompress(header_alone, &mut out),
-        Err(Error::OverLimit(1200))
-    ));
+    assert!(matches!(exact.decompress(header_alone, &mut out), Err(Error::OverLimit(1200))));
 }
 
 #[test]
@@ -252,18 +196,12 @@ fn the_limit_bounds_embedded_codebooks_too() {
         encoder.write_all(rest).unwrap();
         encoder.finish().unwrap().split_off(3)
     };
-    let empty_frame = [
-        b"\xC8\x5A\x12".to_vec(),
-        built_in_run(book.as_bytes()),
-        built_in_run(b""),
-    ]
-    .concat();
+    let empty_frame =
+        [b"\xC8\x5A\x12".to_vec(), built_in_run(book.as_bytes()), built_in_run(b"")].concat();
     let most = Codebook::MAX_BYTES / book.as_bytes().len();
 
     let (mut limited, mut out) = (Decompressor::self_contained().with_limit(0), Vec::new());
-    limited
-        .decompress(&empty_frame.repeat(most), &mut out)
-        .unwrap();
+    limited.decompress(&empty_frame.repeat(most), &mut out).unwrap();
     let refused = limited.decompress(&empty_frame.repeat(most + 1), &mut out);
     assert!(matches!(refused, Err(Error::OverLimit(0))));
 }
@@ -280,11 +218,7 @@ fn all_before_the_first_bad_block_is_written_at_any_thread_count() {
             for bad in [&damaged, &packed[..middle]] {
                 let mut out = Vec::new();
                 assert!(decompressor.decompress_stream(bad, &mut out).is_err());
-                assert!(
-                    out == text[..span.text.start],
-                    "{threads} threads, {:?}",
-                    span.text
-                );
+                assert!(out == text[..span.text.start], "{threads} threads, {:?}", span.text);
             }
         }
     }
@@ -300,10 +234,7 @@ fn a_decoder_repeats_its_error_until_told_to_skip() {
     let (mut decoder, mut out) = (decoder(packed.as_slice()), Vec::new());
     assert!(!decoder.skip_damage());
     for _ in 0..3 {
-        assert!(matches!(
-            decoder.read_to_end(&mut out).unwrap_err().into(),
-            Error::Damaged(_)
-        ));
+        assert!(matches!(decoder.read_to_end(&mut out).unwrap_err().into(), Error::Damaged(_)));
     }
     assert!(decoder.skip_damage());
     decoder.read_to_end(&mut out).unwrap();
@@ -319,18 +250,6 @@ fn skipping_finds_the_next_joined_file_after_a_bad_header() {
     bad_header[second_block..second_block + 4].fill(0xFF);
     let foreign = pack(Compressor::new(&BOOKS[1]), &text);
 
-    let joined = [
-        &bad_header[..],
-        &good,
-        &foreign,
-        &good,
-        b"junk",
-        &good,
-        &good[..20],
-    ]
-    .concat();
-    assert_eq!(
-        salvage(&joined),
-        ([&text[..200], &text, &text, &text].concat(), 4)
-    );
+    let joined = [&bad_header[..], &good, &foreign, &good, b"junk", &good, &good[..20]].concat();
+    assert_eq!(salvage(&joined), ([&text[..200], &text, &text, &text].concat(), 4));
 }

@@ -70,12 +70,7 @@ pub fn book() -> &'static Codebook {
 
 /// Five blocks, at least one of them stored, with their compressed form.
 pub static LONG: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
-    let text = [
-        prose(2, 3 * BLOCK / 2),
-        noise(3, 2 * BLOCK),
-        prose(4, BLOCK),
-    ]
-    .concat();
+    let text = [prose(2, 3 * BLOCK / 2), noise(3, 2 * BLOCK), prose(4, BLOCK)].concat();
     let packed = pack(Compressor::new(book()), &text);
     (text, packed)
 });
@@ -125,10 +120,7 @@ pub fn block_spans(packed: &[u8]) -> Vec<BlockSpan> {
         let length = varint(&mut at);
         let payload_length = varint(&mut at) >> 1;
         at += 4 + payload_length;
-        spans.push(BlockSpan {
-            packed: start..at,
-            text: offset..offset + length,
-        });
+        spans.push(BlockSpan { packed: start..at, text: offset..offset + length });
         offset += length;
     }
     spans
@@ -143,11 +135,7 @@ pub struct Trickle<'a> {
 
 impl<'a> Trickle<'a> {
     pub fn new(rest: &'a [u8], step: usize) -> Self {
-        Self {
-            rest,
-            step,
-            was_interrupted: false,
-        }
+        Self { rest, step, was_interrupted: false }
     }
 }
 

@@ -26,22 +26,13 @@ fn assert_routes_agree(compressor: impl Fn() -> Compressor, text: &[u8], step: u
     let packed = pack(compressor(), text);
 
     let mut streamed = Vec::new();
-    let sizes = compressor()
-        .compress_stream(Trickle::new(text, step), &mut streamed)
-        .unwrap();
+    let sizes = compressor().compress_stream(Trickle::new(text, step), &mut streamed).unwrap();
     assert!(streamed == packed, "the stream differs from the slice");
-    assert_eq!(
-        (sizes.original, sizes.compressed),
-        (text.len() as u64, packed.len() as u64)
-    );
+    assert_eq!((sizes.original, sizes.compressed), (text.len() as u64, packed.len() as u64));
 
     let mut encoder = Encoder::new(Vec::new(), compressor());
-    text.chunks(step)
-        .for_each(|piece| encoder.write_all(piece).unwrap());
-    assert!(
-        encoder.finish().unwrap() == packed,
-        "the encoder differs from the slice"
-    );
+    text.chunks(step).for_each(|piece| encoder.write_all(piece).unwrap());
+    assert!(encoder.finish().unwrap() == packed, "the encoder differs from the slice");
     packed
 }
 
@@ -51,20 +42,13 @@ fn assert_decodes(mut decompressor: Decompressor, packed: &[u8], text: &[u8], st
     assert!(out == text, "the slice decodes to other bytes");
 
     out.clear();
-    let sizes = decompressor
-        .decompress_stream(Trickle::new(packed, step), &mut out)
-        .unwrap();
+    let sizes = decompressor.decompress_stream(Trickle::new(packed, step), &mut out).unwrap();
     assert!(out == text, "the stream decodes to other bytes");
-    assert_eq!(
-        (sizes.original, sizes.compressed),
-        (text.len() as u64, packed.len() as u64)
-    );
+    assert_eq!((sizes.original, sizes.compressed), (text.len() as u64, packed.len() as u64));
     assert_eq!(Summary::read_from(packed).unwrap().sizes, sizes);
 
     out.clear();
-    Decoder::new(Trickle::new(packed, step), decompressor)
-        .read_to_end(&mut out)
-        .unwrap();
+    Decoder::new(Trickle::new(packed, step), decompressor).read_to_end(&mut out).unwrap();
     assert!(out == text, "the decoder gives other bytes");
 }
 
@@ -115,16 +99,8 @@ fn the_thread_count_changes_nothing() {
     let (text, expected) = &*LONG;
     for threads in [0, 2, 3, usize::MAX] {
         let compressor = || Compressor::new(book()).with_threads(threads);
-        assert!(
-            assert_routes_agree(compressor, text, 70_001) == *expected,
-            "{threads} threads"
-        );
-        assert_decodes(
-            Decompressor::new(book()).with_threads(threads),
-            expected,
-            text,
-            70_001,
-        );
+        assert!(assert_routes_agree(compressor, text, 70_001) == *expected, "{threads} threads");
+        assert_decodes(Decompressor::new(book()).with_threads(threads), expected, text, 70_001);
     }
 }
 
@@ -134,18 +110,8 @@ fn long_self_contained_text_is_the_same_at_any_thread_count() {
     let compressor = || Compressor::self_contained(Tokens::Words);
     let packed = assert_routes_agree(|| compressor().with_threads(2), &text, 70_001);
     assert!(packed == pack(compressor(), &text));
-    assert!(
-        Summary::read_from(packed.as_slice())
-            .unwrap()
-            .embedded_bytes
-            > 0
-    );
-    assert_decodes(
-        Decompressor::self_contained().with_threads(2),
-        &packed,
-        &text,
-        70_001,
-    );
+    assert!(Summary::read_from(packed.as_slice()).unwrap().embedded_bytes > 0);
+    assert_decodes(Decompressor::self_contained().with_threads(2), &packed, &text, 70_001);
 }
 
 #[test]
@@ -165,9 +131,7 @@ fn a_block_is_cut_only_when_more_than_fits_is_pending() {
 fn a_codebook_is_embedded_only_where_it_pays() {
     let embedded_bytes = |tokens, text: &[u8]| {
         let packed = pack(Compressor::self_contained(tokens), text);
-        Summary::read_from(packed.as_slice())
-            .unwrap()
-            .embedded_bytes
+        Summary::read_from(packed.as_slice()).unwrap().embedded_bytes
     };
     for tokens in KINDS {
         assert_eq!(embedded_bytes(tokens, b""), 0);
@@ -198,10 +162,7 @@ fn joined_files_of_every_sort_decode_and_are_summarised() {
         );
     }
     let summary = Summary::read_from(joined.as_slice()).unwrap();
-    assert_eq!(
-        (summary.frames, summary.blocks, summary.stored_blocks),
-        (5, 5, 1)
-    );
+    assert_eq!((summary.frames, summary.blocks, summary.stored_blocks), (5, 5, 1));
     assert_eq!(summary.codebooks, [BOOKS[1].id(), BOOKS[0].id()]);
 }
 
@@ -214,9 +175,7 @@ fn the_wrong_codebook_is_named() {
         (Decompressor::with_lookup(|_| Ok(BOOKS[1].clone())), other),
         (Decompressor::self_contained(), None),
     ] {
-        let error = decompressor
-            .decompress(&packed, &mut Vec::new())
-            .unwrap_err();
+        let error = decompressor.decompress(&packed, &mut Vec::new()).unwrap_err();
         assert!(
             matches!(error, Error::WrongCodebook { needed, given } if needed == BOOKS[0].id() && given == offered)
         );
@@ -226,9 +185,6 @@ fn the_wrong_codebook_is_named() {
 #[test]
 fn short_records_carry_the_documented_overhead() {
     for (length, overhead) in [(0, 13), (63, 13), (8191, 15)] {
-        assert_eq!(
-            pack(Compressor::new(book()), &noise(10, length)).len(),
-            length + overhead
-        );
+        assert_eq!(pack(Compressor::new(book()), &noise(10, length)).len(), length + overhead);
     }
 }

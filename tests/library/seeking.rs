@@ -18,12 +18,7 @@ static JOINED: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
         io::Write::flush(&mut embedding).unwrap();
     }
     let embedding = embedding.finish().unwrap();
-    assert!(
-        hcz::Summary::read_from(embedding.as_slice())
-            .unwrap()
-            .embedded_bytes
-            > 0
-    );
+    assert!(hcz::Summary::read_from(embedding.as_slice()).unwrap().embedded_bytes > 0);
     let frames = [
         pack(Compressor::new(book()), b""),
         pack_in_blocks(random.chunks(999)),
@@ -32,10 +27,7 @@ static JOINED: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
         pack_in_blocks(long.chunks(1234)),
         pack(Compressor::new(book()), b""),
     ];
-    (
-        [&random[..], &long, &short, &long].concat(),
-        frames.concat(),
-    )
+    ([&random[..], &long, &short, &long].concat(), frames.concat())
 });
 
 fn any_seek() -> impl Strategy<Value = SeekFrom> {
@@ -81,8 +73,7 @@ struct Metered<'a> {
 impl Read for Metered<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read(out)?;
-        self.reads
-            .update(|(calls, bytes)| (calls + 1, bytes + count));
+        self.reads.update(|(calls, bytes)| (calls + 1, bytes + count));
         Ok(count)
     }
 }
@@ -98,20 +89,12 @@ fn a_seek_reads_headers_once_and_one_payload() {
     let text = noise(33, 40 * 200_000);
     let packed = pack_in_blocks(text.chunks(200_000));
     let reads = std::cell::Cell::default();
-    let mut decoder = decoder(Metered {
-        source: Cursor::new(&packed),
-        reads: &reads,
-    });
+    let mut decoder = decoder(Metered { source: Cursor::new(&packed), reads: &reads });
 
-    decoder
-        .seek(SeekFrom::Start(text.len() as u64 - 1000))
-        .unwrap();
+    decoder.seek(SeekFrom::Start(text.len() as u64 - 1000)).unwrap();
     assert_eq!(read_up_to(&mut decoder, 1000), text[text.len() - 1000..]);
     let (calls, bytes) = reads.take();
-    assert!(
-        calls < 50 && bytes < 230_000,
-        "{calls} reads of {bytes} bytes"
-    );
+    assert!(calls < 50 && bytes < 230_000, "{calls} reads of {bytes} bytes");
 
     decoder.seek(SeekFrom::Start(6_000_000)).unwrap();
     assert_eq!(read_up_to(&mut decoder, 1000), text[6_000_000..6_001_000]);
@@ -129,10 +112,7 @@ fn damage_in_a_payload_matters_only_to_a_seek_into_it() {
     let mut decoder = decoder(Cursor::new(packed));
     decoder.seek(SeekFrom::Start(400)).unwrap();
     assert_eq!(read_up_to(&mut decoder, 999), text[400..]);
-    assert!(matches!(
-        decoder.seek(SeekFrom::Start(399)).unwrap_err().into(),
-        Error::Damaged(_)
-    ));
+    assert!(matches!(decoder.seek(SeekFrom::Start(399)).unwrap_err().into(), Error::Damaged(_)));
     assert!(decoder.seek(SeekFrom::Start(0)).is_err());
     assert!(decoder.skip_damage());
     assert_eq!(decoder.stream_position().unwrap(), 400);
@@ -167,10 +147,7 @@ fn no_flip_makes_a_seek_in_joined_data_give_other_bytes() {
                 let mut flipped = packed.clone();
                 flipped[bit / 8] ^= 1 << (bit % 8);
                 let found = read_from(&flipped, seek, 10);
-                assert!(
-                    found.map_or(true, |it| it == expected),
-                    "{seek:?}, bit {bit}"
-                );
+                assert!(found.map_or(true, |it| it == expected), "{seek:?}, bit {bit}");
             }
         }
     }

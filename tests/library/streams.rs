@@ -30,12 +30,8 @@ fn failing_readers_and_writers_are_reported_and_leave_the_state_usable() {
         assert_eq!(kinds, [read, read, write, write]);
 
         let (mut again, mut out) = (Vec::new(), Vec::new());
-        compressor
-            .compress_stream(&b"again"[..], &mut again)
-            .unwrap();
-        decompressor
-            .decompress_stream(again.as_slice(), &mut out)
-            .unwrap();
+        compressor.compress_stream(&b"again"[..], &mut again).unwrap();
+        decompressor.decompress_stream(again.as_slice(), &mut out).unwrap();
         assert_eq!(out, b"again");
     }
 }
@@ -44,21 +40,9 @@ fn failing_readers_and_writers_are_reported_and_leave_the_state_usable() {
 fn a_failed_last_flush_is_a_failure() {
     let full = || BufWriter::new(io::Cursor::new([0; 2]));
     let packed = pack(Compressor::new(book()), b"text");
-    assert!(
-        Compressor::new(book())
-            .compress_stream(&b"text"[..], full())
-            .is_err()
-    );
-    assert!(
-        Decompressor::new(book())
-            .decompress_stream(packed.as_slice(), full())
-            .is_err()
-    );
-    assert!(
-        Encoder::new(full(), Compressor::new(book()))
-            .finish()
-            .is_err()
-    );
+    assert!(Compressor::new(book()).compress_stream(&b"text"[..], full()).is_err());
+    assert!(Decompressor::new(book()).decompress_stream(packed.as_slice(), full()).is_err());
+    assert!(Encoder::new(full(), Compressor::new(book())).finish().is_err());
 }
 
 #[derive(Default)]
@@ -85,21 +69,14 @@ impl Write for Recorder {
 #[test]
 fn a_small_file_takes_one_write() {
     let (mut packed, mut text) = (Recorder::default(), Recorder::default());
-    Compressor::new(book())
-        .compress_stream(prose(40, 5000).as_slice(), &mut packed)
-        .unwrap();
-    Decompressor::new(book())
-        .decompress_stream(packed.bytes.as_slice(), &mut text)
-        .unwrap();
+    Compressor::new(book()).compress_stream(prose(40, 5000).as_slice(), &mut packed).unwrap();
+    Decompressor::new(book()).decompress_stream(packed.bytes.as_slice(), &mut text).unwrap();
     assert_eq!((packed.writes, text.writes), (1, 1));
 }
 
 #[test]
 fn an_encoder_that_lost_a_block_never_finishes() {
-    let writer = Recorder {
-        fails_once: true,
-        ..Recorder::default()
-    };
+    let writer = Recorder { fails_once: true, ..Recorder::default() };
     let mut encoder = Encoder::new(writer, Compressor::new(book()));
     encoder.write_all(b"lost").unwrap();
     assert_eq!(encoder.flush().unwrap_err().kind(), ErrorKind::StorageFull);
@@ -109,10 +86,7 @@ fn an_encoder_that_lost_a_block_never_finishes() {
 
 #[test]
 fn what_was_flushed_can_be_read_before_more_arrives() {
-    for compressor in [
-        Compressor::new(book()),
-        Compressor::self_contained(Tokens::Phrases),
-    ] {
+    for compressor in [Compressor::new(book()), Compressor::self_contained(Tokens::Phrases)] {
         let (text, mut packed) = (prose(41, 5000), Vec::new());
         let mut encoder = Encoder::new(&mut packed, compressor);
         encoder.flush().unwrap();
@@ -122,9 +96,7 @@ fn what_was_flushed_can_be_read_before_more_arrives() {
         drop(encoder);
 
         let mut out = vec![0; text.len()];
-        decoder(packed.as_slice().chain(Broken))
-            .read_exact(&mut out)
-            .unwrap();
+        decoder(packed.as_slice().chain(Broken)).read_exact(&mut out).unwrap();
         assert_eq!(out, text);
         assert!(matches!(unpack(&packed), Err(Error::CutShort)));
     }
@@ -138,9 +110,7 @@ fn a_decompressor_serves_one_decoder_after_another() {
     let (_, decompressor) = abandoned.into_parts();
 
     let mut text = String::new();
-    Decoder::new(packed.as_slice(), decompressor)
-        .read_to_string(&mut text)
-        .unwrap();
+    Decoder::new(packed.as_slice(), decompressor).read_to_string(&mut text).unwrap();
     assert_eq!(text, "one two");
 }
 

@@ -11,9 +11,7 @@ use crate::fixtures::{BLOCK, BOOKS, KINDS, Trickle, book, noise, pack, prose, tr
 fn packed_size(book: &Codebook, effort: Effort, text: &[u8]) -> usize {
     let packed = pack(Compressor::new(book).with_effort(effort), text);
     let mut back = Vec::new();
-    Decompressor::new(book)
-        .decompress(&packed, &mut back)
-        .unwrap();
+    Decompressor::new(book).decompress(&packed, &mut back).unwrap();
     assert!(back == text);
     packed.len()
 }
@@ -33,29 +31,21 @@ fn optimal_size<'a>(tokens: impl Iterator<Item = &'a [u8]>) -> usize {
 
 fn integers(seed: u64, count: usize, distinct: u32) -> Vec<u8> {
     let mut random = fastrand::Rng::with_seed(seed);
-    (0..count)
-        .flat_map(|_| format!("{}\n", 1000 + random.u32(..distinct)).into_bytes())
-        .collect()
+    (0..count).flat_map(|_| format!("{}\n", 1000 + random.u32(..distinct)).into_bytes()).collect()
 }
 
 #[test]
 fn threads_and_the_way_of_adding_change_nothing() {
-    let texts: Vec<Vec<u8>> = (0..12)
-        .map(|seed| prose(seed, if seed == 5 { BLOCK + 99 } else { 20_000 }))
-        .collect();
-    for (kind, effort) in KINDS
-        .map(|kind| (kind, Effort::Fast))
-        .into_iter()
-        .chain([(Tokens::Phrases, Effort::Best)])
+    let texts: Vec<Vec<u8>> =
+        (0..12).map(|seed| prose(seed, if seed == 5 { BLOCK + 99 } else { 20_000 })).collect();
+    for (kind, effort) in
+        KINDS.map(|kind| (kind, Effort::Fast)).into_iter().chain([(Tokens::Phrases, Effort::Best)])
     {
         let mut alone = Trainer::new(kind).with_effort(effort);
         let mut shared = Trainer::new(kind).with_effort(effort).with_threads(5);
         for text in &texts {
             alone.add(text);
-            assert_eq!(
-                shared.add_reader(Trickle::new(text, 7777)).unwrap(),
-                text.len() as u64
-            );
+            assert_eq!(shared.add_reader(Trickle::new(text, 7777)).unwrap(), text.len() as u64);
         }
         assert!(
             alone.finish().unwrap().as_bytes() == shared.finish().unwrap().as_bytes(),
@@ -79,10 +69,8 @@ fn every_table_is_prefix_free() {
     assert!(book().table_count() > 1);
     for book in BOOKS.iter() {
         for table in 0..book.table_count() {
-            let mut codes: Vec<String> = book
-                .codes(table)
-                .map(|(code, _)| code.to_string())
-                .collect();
+            let mut codes: Vec<String> =
+                book.codes(table).map(|(code, _)| code.to_string()).collect();
             assert_eq!(codes.len(), book.token_count());
             codes.sort();
             assert!(codes.windows(2).all(|pair| !pair[1].starts_with(&pair[0])));
@@ -105,16 +93,10 @@ fn textbook_codes_are_within_a_hundredth_of_optimal() {
     };
     for distinct in [2, 4, 10, 50_000] {
         let text = integers(1, 300_000, distinct);
-        check(
-            Tokens::Lines,
-            &text,
-            optimal_size(text.split_inclusive(|&byte| byte == b'\n')),
-        );
+        check(Tokens::Lines, &text, optimal_size(text.split_inclusive(|&byte| byte == b'\n')));
     }
-    let bases: Vec<u8> = noise(2, 50_000)
-        .iter()
-        .map(|byte| b"ACGT"[usize::from(byte % 4)])
-        .collect();
+    let bases: Vec<u8> =
+        noise(2, 50_000).iter().map(|byte| b"ACGT"[usize::from(byte % 4)]).collect();
     for text in [bases, prose(3, 50_000)] {
         check(Tokens::Bytes, &text, optimal_size(text.chunks(1)));
     }
@@ -176,10 +158,7 @@ fn phrases_beat_words_and_the_cheapest_path_beats_the_greedy_one() {
 
 #[test]
 fn zeros_after_the_end_are_not_taken_for_text() {
-    let book = train(
-        Tokens::Phrases,
-        &b"key\0\0\0\0\0\0\0\0\0\0\0\0 ".repeat(2000),
-    );
+    let book = train(Tokens::Phrases, &b"key\0\0\0\0\0\0\0\0\0\0\0\0 ".repeat(2000));
     for length in 0..40 {
         let text = [&b" key"[..], &vec![0; length]].concat();
         assert!(packed_size(&book, Effort::Fast, &text) <= text.len() + 13);

@@ -26,18 +26,10 @@ pub fn draw(path: &Path, peers: &[Peer], columns: &[Column]) -> Result<()> {
     let page = SVGBackend::new(path, (1040, 480)).into_drawing_area();
     page.fill(&WHITE)?;
     let corpora: Vec<_> = columns.iter().map(|column| &*column.corpus).collect();
-    let title = format!(
-        "Each file alone, one thread: geometric means over {}",
-        corpora.join(", ")
-    );
+    let title = format!("Each file alone, one thread: geometric means over {}", corpora.join(", "));
     let (left, right) = page.titled(&title, (FONT, 20))?.split_horizontally(520);
     let points = |speed: fn(Figures) -> f64| -> Vec<_> {
-        let point = |index| {
-            (
-                mean(columns, index, speed),
-                mean(columns, index, |f| f.ratio),
-            )
-        };
+        let point = |index| (mean(columns, index, speed), mean(columns, index, |f| f.ratio));
         (0..peers.len()).map(point).collect()
     };
     draw_panel(&page, &left, "Encoding", peers, &points(|f| f.encode))?;
@@ -70,32 +62,15 @@ fn draw_panel(
         .bold_line_style(GRID)
         .x_labels(6)
         .x_label_formatter(&|speed| format!("{}×", *speed as f32))
-        .x_desc(format!(
-            "{way} speed over {} (log scale)",
-            Peer::BASELINE.label()
-        ))
+        .x_desc(format!("{way} speed over {} (log scale)", Peer::BASELINE.label()))
         .y_desc("Original size over compressed size")
         .label_style((FONT, 15))
         .axis_desc_style((FONT, 17))
         .draw()?;
-    let dots: Vec<_> = points
-        .iter()
-        .map(|point| chart.backend_coord(point))
-        .collect();
-    let mut taken: Vec<_> = dots
-        .iter()
-        .map(|&(x, y)| Label {
-            x: x - 4,
-            y,
-            width: 8,
-        })
-        .collect();
+    let dots: Vec<_> = points.iter().map(|point| chart.backend_coord(point)).collect();
+    let mut taken: Vec<_> = dots.iter().map(|&(x, y)| Label { x: x - 4, y, width: 8 }).collect();
     for (peer, &dot) in peers.iter().zip(&dots) {
-        let colour = if matches!(peer, Peer::Hcz | Peer::HczBest) {
-            OURS
-        } else {
-            THEIRS
-        };
+        let colour = if matches!(peer, Peer::Hcz | Peer::HczBest) { OURS } else { THEIRS };
         let label = Label::beside(dot, peer.label(), &taken);
         page.draw(&Circle::new(dot, 4, colour.filled()))?;
         let style = (FONT, 16).into_font().color(&colour);

@@ -131,10 +131,7 @@ impl Dictionaries {
 }
 
 /// Prepared dictionaries, reused contexts and checksums, to match what hcz does.
-struct Zstd(
-    zstd::bulk::Compressor<'static>,
-    zstd::bulk::Decompressor<'static>,
-);
+struct Zstd(zstd::bulk::Compressor<'static>, zstd::bulk::Decompressor<'static>);
 
 impl Zstd {
     fn new(level: i32, dictionary: &[u8]) -> Result<Self> {

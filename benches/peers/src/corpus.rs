@@ -29,9 +29,7 @@ impl Corpus {
     pub fn sample(&self) -> Vec<Vec<u8>> {
         let step = total_bytes(&self.fresh).div_ceil(SAMPLE_BYTES);
         let files = self.fresh.iter().step_by(step);
-        files
-            .map(|file| file[..file.len().min(SAMPLE_BYTES)].to_vec())
-            .collect()
+        files.map(|file| file[..file.len().min(SAMPLE_BYTES)].to_vec()).collect()
     }
 }
 

@@ -55,24 +55,15 @@ impl Entrant {
             ensure!(out == *file, "{} fails the round trip", peer.label());
             packed.push(small);
         }
-        Ok(Self {
-            peer,
-            codec,
-            packed,
-            out,
-        })
+        Ok(Self { peer, codec, packed, out })
     }
 
     fn time_encoding(&mut self, files: &[Vec<u8>]) -> Result<f64> {
-        time(files, &mut self.out, |file, out| {
-            self.codec.encode(file, out)
-        })
+        time(files, &mut self.out, |file, out| self.codec.encode(file, out))
     }
 
     fn time_decoding(&mut self) -> Result<f64> {
-        time(&self.packed, &mut self.out, |file, out| {
-            self.codec.decode(file, out)
-        })
+        time(&self.packed, &mut self.out, |file, out| self.codec.decode(file, out))
     }
 }
 
@@ -102,9 +93,7 @@ fn prepare(corpus: &Corpus, peers: &[Peer]) -> Result<Vec<Entrant>> {
         let start = |&peer| scope.spawn(move || Entrant::new(peer, corpus, dictionaries));
         let threads: Vec<_> = peers.iter().map(start).collect();
         let finished = threads.into_iter().map(|thread| thread.join());
-        finished
-            .map(|outcome| outcome.expect("a compressor panicked"))
-            .collect()
+        finished.map(|outcome| outcome.expect("a compressor panicked")).collect()
     })
 }
 
@@ -124,18 +113,11 @@ pub fn column(corpus: &Corpus, peers: &[Peer], rounds: u8) -> Result<Column> {
     let run_round = |_| {
         let baseline_on_sample = entrants[baseline].time_encoding(&sample)?;
         let both_ways = |entrant: &mut Entrant| {
-            let files = if entrant.peer.is_slow() {
-                &sample
-            } else {
-                &corpus.fresh
-            };
+            let files = if entrant.peer.is_slow() { &sample } else { &corpus.fresh };
             Ok([entrant.time_encoding(files)?, entrant.time_decoding()?])
         };
         let seconds = entrants.iter_mut().map(both_ways).collect::<Result<_>>()?;
-        Ok(Round {
-            seconds,
-            baseline_on_sample,
-        })
+        Ok(Round { seconds, baseline_on_sample })
     };
     let rounds: Vec<Round> = (0..rounds).map(run_round).collect::<Result<_>>()?;
 
@@ -146,9 +128,7 @@ pub fn column(corpus: &Corpus, peers: &[Peer], rounds: u8) -> Result<Column> {
             true => round.baseline_on_sample / round.seconds[index][0],
             false => round.seconds[baseline][0] / round.seconds[index][0],
         }),
-        decode: median(&rounds, |round| {
-            round.seconds[baseline][1] / round.seconds[index][1]
-        }),
+        decode: median(&rounds, |round| round.seconds[baseline][1] / round.seconds[index][1]),
     });
     let speed = |way: usize| original / 1e6 / median(&rounds, |round| round.seconds[baseline][way]);
     Ok(Column {
@@ -166,8 +146,6 @@ fn median(rounds: &[Round], figure: impl Fn(&Round) -> f64) -> f64 {
 
 /// The geometric mean over all corpora of one figure of the peer at `index`.
 pub fn mean(columns: &[Column], index: usize, figure: fn(Figures) -> f64) -> f64 {
-    let logs = columns
-        .iter()
-        .map(|column| figure(column.figures[index]).ln());
+    let logs = columns.iter().map(|column| figure(column.figures[index]).ln());
     (logs.sum::<f64>() / columns.len() as f64).exp()
 }

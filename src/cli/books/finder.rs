@@ -30,10 +30,7 @@ struct Memory {
 
 impl Finder {
     pub fn new(named: Option<NamedBook>) -> Arc<Self> {
-        Arc::new(Self {
-            named,
-            memory: Mutex::default(),
-        })
+        Arc::new(Self { named, memory: Mutex::default() })
     }
 
     pub fn named(&self) -> Option<&NamedBook> {
@@ -66,9 +63,7 @@ impl Finder {
         let candidates = self.candidates(needed, file);
         let found = candidates.iter().find_map(|path| memory.load(path, needed));
         found.ok_or_else(|| {
-            let mut seen = candidates
-                .iter()
-                .filter_map(|it| memory.seen.get_key_value(it));
+            let mut seen = candidates.iter().filter_map(|it| memory.seen.get_key_value(it));
             self.not_found(needed, file, seen.next())
         })
     }
@@ -77,9 +72,7 @@ impl Finder {
     fn candidates(&self, needed: CodebookId, file: &Path) -> Vec<PathBuf> {
         let stems = match &self.named {
             Some(named) => vec![named.path.clone(), names::without_id(&named.path).into()],
-            None => folders_around(file)
-                .map(|it| it.join(names::CODEBOOK))
-                .collect(),
+            None => folders_around(file).map(|it| it.join(names::CODEBOOK)).collect(),
         };
         let spellings = |stem: PathBuf| [names::with_suffix(&stem, needed), stem];
         let is_named = |path: &PathBuf| self.named.as_ref().is_some_and(|it| it.path == *path);
@@ -136,10 +129,7 @@ impl Memory {
 fn folders_around(file: &Path) -> impl Iterator<Item = PathBuf> {
     let folder = names::folder_of(file);
     let mut folders = vec![file.parent().unwrap_or(folder).to_owned()];
-    for start in [path::absolute(folder), folder.canonicalize()]
-        .into_iter()
-        .flatten()
-    {
+    for start in [path::absolute(folder), folder.canonicalize()].into_iter().flatten() {
         folders.extend(start.ancestors().map(PathBuf::from));
     }
     folders.into_iter().chain([PathBuf::new()])

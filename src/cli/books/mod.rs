@@ -33,12 +33,8 @@ impl Book {
         let mut bytes = Vec::with_capacity(size.min(limit) as usize);
         let mut reader = reader.take(limit);
         reader.by_ref().take(FIRST_LOOK).read_to_end(&mut bytes)?;
-        let is_foreign = || {
-            matches!(
-                classic::Codebook::from_bytes(&bytes[..]),
-                Err(Error::NotACodebook)
-            )
-        };
+        let is_foreign =
+            || matches!(classic::Codebook::from_bytes(&bytes[..]), Err(Error::NotACodebook));
         if bytes.len() as u64 == FIRST_LOOK && !Codebook::has_signature(&bytes) && is_foreign() {
             return Err(Error::NotACodebook);
         }

@@ -23,9 +23,7 @@ impl NamedBook {
     /// Loads the plan's codebook, if it has one.
     pub fn load(plan: &Plan) -> Result<Option<Self>, Problem> {
         match &plan.codebook {
-            Some(path) => Self::read(path)
-                .map(Some)
-                .map_err(|error| explain(plan, path, error)),
+            Some(path) => Self::read(path).map(Some).map_err(|error| explain(plan, path, error)),
             // A codebook that stands first is not seen as one when a `.hcz` or a folder follows.
             None if plan.operands.len() > 1 && !plan.mode.reads_originals() => {
                 misplaced_codebook(plan).map_or(Ok(None), Err)

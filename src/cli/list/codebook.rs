@@ -94,15 +94,8 @@ pub fn print(out: &mut impl Write, path: &Path, book: &Book, verbose: bool) -> i
         counted(book.as_bytes().len() as u64, "byte"),
     )?;
     for table in (0..facts.tables).filter(|_| verbose) {
-        let Statistics {
-            codes_by_length,
-            likeliest,
-        } = Statistics::of(book, table)?;
-        writeln!(
-            out,
-            "table {table}: {}",
-            counted(codes_by_length.values().sum(), "token")
-        )?;
+        let Statistics { codes_by_length, likeliest } = Statistics::of(book, table)?;
+        writeln!(out, "table {table}: {}", counted(codes_by_length.values().sum(), "token"))?;
         write!(out, "  code lengths (bits:tokens):")?;
         for (bits, count) in codes_by_length {
             write!(out, " {bits}:{count}")?;
@@ -129,13 +122,8 @@ pub fn to_json(book: &Book, verbose: bool) -> io::Result<Value> {
     });
     if verbose {
         let statistics = (0..facts.tables).map(|table| {
-            let Statistics {
-                codes_by_length,
-                likeliest,
-            } = Statistics::of(book, table)?;
-            let likeliest = likeliest
-                .iter()
-                .map(|(_, token)| Escaped(token).to_string());
+            let Statistics { codes_by_length, likeliest } = Statistics::of(book, table)?;
+            let likeliest = likeliest.iter().map(|(_, token)| Escaped(token).to_string());
             Ok(json!({"code_lengths": codes_by_length, "most_likely": Value::from_iter(likeliest)}))
         });
         object["statistics"] = statistics.collect::<io::Result<_>>()?;
@@ -153,11 +141,7 @@ pub fn print_codes(out: &mut impl Write, book: &Book, as_json: bool) -> io::Resu
             let token = Escaped(token);
             if as_json {
                 let (code, token) = (code.to_string(), token.to_string());
-                return writeln!(
-                    out,
-                    "{}",
-                    json!({"table": table, "code": code, "token": token})
-                );
+                return writeln!(out, "{}", json!({"table": table, "code": code, "token": token}));
             }
             writeln!(out, "{code}\t{token}")
         })?;

@@ -89,14 +89,10 @@ impl Table {
         };
         print_sizes(out, compressed, Some(original), &needs, &name)?;
         if verbose {
-            let (frames, blocks) = (
-                counted(summary.frames, "frame"),
-                counted(summary.blocks, "block"),
-            );
-            let (stored, embedded) = (
-                summary.stored_blocks,
-                counted(summary.embedded_bytes, "byte"),
-            );
+            let (frames, blocks) =
+                (counted(summary.frames, "frame"), counted(summary.blocks, "block"));
+            let (stored, embedded) =
+                (summary.stored_blocks, counted(summary.embedded_bytes, "byte"));
             let detail =
                 format!("{frames}, {blocks} ({stored} stored), {embedded} of embedded codebook");
             print_cells(out, ["", "", "", "", &detail])?;
@@ -109,13 +105,7 @@ impl Table {
             return Ok(());
         }
         let original = (!self.has_classic).then_some(self.original);
-        print_sizes(
-            out,
-            self.compressed,
-            original,
-            "",
-            &format!("({} files)", self.rows),
-        )
+        print_sizes(out, self.compressed, original, "", &format!("({} files)", self.rows))
     }
 }
 
@@ -128,16 +118,10 @@ fn print_sizes(
 ) -> io::Result<()> {
     let ratio = original.map_or("-".into(), |it| format!("{:.2}", ratio(it, compressed)));
     let original = original.map_or("-".into(), |it| it.to_string());
-    print_cells(
-        out,
-        [&compressed.to_string(), &original, &ratio, codebook, name],
-    )
+    print_cells(out, [&compressed.to_string(), &original, &ratio, codebook, name])
 }
 
 fn print_cells(out: &mut impl Write, cells: [&str; 5]) -> io::Result<()> {
     let [compressed, original, ratio, codebook, name] = cells;
-    writeln!(
-        out,
-        "{compressed:>12} {original:>13} {ratio:>7}  {codebook:8}  {name}"
-    )
+    writeln!(out, "{compressed:>12} {original:>13} {ratio:>7}  {codebook:8}  {name}")
 }

@@ -24,21 +24,15 @@ use compressed::{Description, Table};
 pub fn run(plan: &Plan, flags: &ListFlags, report: &Reporter) -> Result<()> {
     let stdout = Stream::stdout()?;
     let verbose = plan.verbosity == Verbosity::Verbose;
-    let mut listing = Listing {
-        out: BufWriter::new(&stdout),
-        flags,
-        verbose,
-        table: Table::default(),
-    };
+    let mut listing =
+        Listing { out: BufWriter::new(&stdout), flags, verbose, table: Table::default() };
     pool::in_order(plan, report, |source| {
         let subject = Subject::read(source)?;
         if flags.codes && !matches!(subject, Subject::Codebook(_)) {
             let problem = Problem::at(source.path(), "is a .hcz file, which --codes cannot list");
             return Err(problem.hint("name its codebook").into());
         }
-        Ok(listing
-            .print(source.path(), &subject)
-            .or_cannot("write", &stdout.path)?)
+        Ok(listing.print(source.path(), &subject).or_cannot("write", &stdout.path)?)
     });
     Ok(listing.finish().or_cannot("write", &stdout.path)?)
 }

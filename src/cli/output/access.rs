@@ -29,11 +29,7 @@ static PROCESS: LazyLock<Process> = LazyLock::new(|| {
     // The mask can be read only by setting it. The one set in between is the strictest.
     let mask = umask(Mode::RWXG | Mode::RWXO);
     umask(mask);
-    Process {
-        umask: mask.as_raw_mode() as _,
-        user: geteuid().as_raw(),
-        group: getegid().as_raw(),
-    }
+    Process { umask: mask.as_raw_mode() as _, user: geteuid().as_raw(), group: getegid().as_raw() }
 });
 
 /// The mode, owners and time that an output is to have.
@@ -56,11 +52,7 @@ impl Access {
     /// That of any new file.
     pub fn ordinary() -> Self {
         let mode = 0o666 & !PROCESS.umask;
-        Self {
-            mode,
-            owners: None,
-            modified: None,
-        }
+        Self { mode, owners: None, modified: None }
     }
 
     /// The same as `source` has.
@@ -73,16 +65,8 @@ impl Access {
         let is_plain = (user, group) == (PROCESS.user, PROCESS.group)
             && mode <= 0o777
             && (mode >> 3) & 0o7 == mode & 0o7;
-        let owners = (!is_plain).then(|| Owners {
-            user,
-            group,
-            acl: acl::of(&source.file),
-        });
-        let mut access = Self {
-            mode,
-            owners,
-            modified: found.modified().ok(),
-        };
+        let owners = (!is_plain).then(|| Owners { user, group, acl: acl::of(&source.file) });
+        let mut access = Self { mode, owners, modified: found.modified().ok() };
         if !found.is_file() {
             // A pipe or a device says who may read, but not whose or how old its content is.
             access.mode &= Self::ordinary().mode;
@@ -118,11 +102,7 @@ impl Access {
         // With an access control list, the group's bits are only a ceiling.
         let group_may_read = granted & 0o070 != 0 && same_group && has_no_list();
         self.mode &= if group_may_read { 0o740 } else { 0o700 };
-        self.owners = group_may_read.then(|| Owners {
-            user: PROCESS.user,
-            group,
-            acl: None,
-        });
+        self.owners = group_may_read.then(|| Owners { user: PROCESS.user, group, acl: None });
     }
 
     /// Whether a file with this mode and group is readable by nobody else.

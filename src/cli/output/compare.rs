@@ -11,10 +11,7 @@ pub struct Comparison<R> {
 impl<R: Read> Comparison<R> {
     pub fn with(expected: R) -> Self {
         let expected = BufReader::with_capacity(64 << 10, expected);
-        Self {
-            expected,
-            differs: false,
-        }
+        Self { expected, differs: false }
     }
 
     /// Whether exactly the expected bytes were written.
@@ -25,11 +22,7 @@ impl<R: Read> Comparison<R> {
 
 impl<R: Read> Write for Comparison<R> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let expected = if self.differs {
-            &[]
-        } else {
-            self.expected.fill_buf()?
-        };
+        let expected = if self.differs { &[] } else { self.expected.fill_buf()? };
         let length = expected.len().min(bytes.len());
         if length == 0 || expected[..length] != bytes[..length] {
             self.differs |= !bytes.is_empty();

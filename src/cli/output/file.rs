@@ -39,10 +39,8 @@ impl Rules {
         };
         self.spare(path, Identity::at(path))?;
         if found.is_symlink() && !self.force {
-            return Err(
-                Problem::at(path, "is a symbolic link, which is not written through")
-                    .hint("use -f to replace the link itself"),
-            );
+            return Err(Problem::at(path, "is a symbolic link, which is not written through")
+                .hint("use -f to replace the link itself"));
         }
         Ok(Some(found))
     }
@@ -74,11 +72,7 @@ pub struct NewFile {
 impl NewFile {
     pub fn create(path: PathBuf, access: Access) -> Result<Self, Problem> {
         let staged = Staged::beside(&path, access.initial_mode()).or_cannot("create", &path)?;
-        Ok(Self {
-            path,
-            staged,
-            access,
-        })
+        Ok(Self { path, staged, access })
     }
 
     /// Puts the content on disk.

@@ -52,12 +52,7 @@ impl<'a> Outputs<'a> {
             Destination::Folder(root) => Some(OutputTree::create(root, plan)?),
             _ => None,
         };
-        Ok(Self {
-            plan,
-            codebook,
-            stream,
-            tree,
-        })
+        Ok(Self { plan, codebook, stream, tree })
     }
 
     pub fn open(&self, source: &Source) -> Result<Output<'_>, Problem> {
@@ -82,10 +77,7 @@ impl<'a> Outputs<'a> {
             // Long work should not end in a refusal that was certain from the start.
             rules.inspect(&path)?;
         }
-        Ok(Output::File(
-            NewFile::create(path, Access::like(source))?,
-            rules,
-        ))
+        Ok(Output::File(NewFile::create(path, Access::like(source))?, rules))
     }
 
     fn derived_path(&self, source: &Source) -> Result<PathBuf, Problem> {
@@ -101,9 +93,7 @@ impl<'a> Outputs<'a> {
         match &self.tree {
             Some(tree) => tree.place(source.input, &renamed(source.input.below_operand())?),
             None if names::is_descriptor(source.path()) || !(kind.is_file() || kind.is_fifo()) => {
-                Err(nameless(
-                    "an output is not put beside a device or descriptor",
-                ))
+                Err(nameless("an output is not put beside a device or descriptor"))
             }
             None => renamed(source.path()),
         }

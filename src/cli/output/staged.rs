@@ -29,10 +29,7 @@ impl Staged {
         }
         options.create_new(true);
         let (file, name) = TemporaryName::create(folder, |path| options.open(path))?;
-        Ok(Self {
-            file,
-            name: Some(name),
-        })
+        Ok(Self { file, name: Some(name) })
     }
 
     /// Fails with `AlreadyExists` if anything is at `target`. The file can then still be read, but
@@ -49,9 +46,7 @@ impl Staged {
         let link = |path: &Path| nameless::link(&self.file, path);
         match self.name {
             Some(name) => name.replace(target),
-            None => TemporaryName::create(folder_of(target), link)?
-                .1
-                .replace(target),
+            None => TemporaryName::create(folder_of(target), link)?.1.replace(target),
         }
     }
 }

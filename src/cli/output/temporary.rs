@@ -17,10 +17,7 @@ struct InUse {
     is_watched: bool,
 }
 
-static IN_USE: Mutex<InUse> = Mutex::new(InUse {
-    paths: Vec::new(),
-    is_watched: false,
-});
+static IN_USE: Mutex<InUse> = Mutex::new(InUse { paths: Vec::new(), is_watched: false });
 
 fn in_use() -> MutexGuard<'static, InUse> {
     IN_USE.lock().unwrap_or_else(PoisonError::into_inner)

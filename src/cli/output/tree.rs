@@ -62,10 +62,8 @@ fn ensure_folder(folder: &Path, original: &Path) -> Result<(), Problem> {
         match fs::symlink_metadata(folder) {
             Ok(found) if found.is_dir() => return Ok(()),
             Ok(_) => {
-                return Err(
-                    Problem::at(folder, "is a link or a file where a folder must go")
-                        .hint("move it away, or choose another --output-dir"),
-                );
+                return Err(Problem::at(folder, "is a link or a file where a folder must go")
+                    .hint("move it away, or choose another --output-dir"));
             }
             Err(_) => match DirBuilder::new().mode(mode_like(original)).create(folder) {
                 // Another thread was quicker.

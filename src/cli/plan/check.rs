@@ -18,23 +18,11 @@ const MODES: [&str; 6] = ["-b", "-c", "-d", "-t", "-l", "-g"];
 
 /// `given` holds the shortest spelling of each flag on the command line.
 pub fn plan(flags: Flags, given: &[String], warnings: Vec<Problem>) -> Result<Plan, Problem> {
-    let Flags {
-        input,
-        output,
-        training,
-        general,
-        ..
-    } = flags;
+    let Flags { input, output, training, general, .. } = flags;
     let mut paths = flags.operands;
     refuse_two_modes(given)?;
     let is_filter = paths.is_empty() && !input.recursive && !io::stdin().is_terminal();
-    let mode = mode(
-        flags.modes,
-        flags.listing,
-        flags.search,
-        &mut paths,
-        is_filter,
-    )?;
+    let mode = mode(flags.modes, flags.listing, flags.search, &mut paths, is_filter)?;
     let last_operand = match input.codebook {
         Some(_) => None,
         None => operands::take_codebook(&mode, &mut paths),
@@ -57,11 +45,7 @@ pub fn plan(flags: Flags, given: &[String], warnings: Vec<Problem>) -> Result<Pl
         range,
         force: output.force,
         remove_inputs: false,
-        effort: if training.best {
-            Effort::Best
-        } else {
-            Effort::Fast
-        },
+        effort: if training.best { Effort::Best } else { Effort::Fast },
         tokens: training.tokens.unwrap_or_default(),
         classic: training.classic && mode.builds(),
         verbosity: match (general.quiet, general.verbose) {
@@ -219,10 +203,7 @@ impl Plan {
     fn why_idle(&self, flag: &str, recursive: bool) -> Option<String> {
         let mode = &self.mode;
         let converts = mode.compresses() || matches!(mode, Mode::Decompress);
-        let (lists, searches) = (
-            matches!(mode, Mode::List(_)),
-            matches!(mode, Mode::Search(_)),
-        );
+        let (lists, searches) = (matches!(mode, Mode::List(_)), matches!(mode, Mode::Search(_)));
         let has_effect = match flag {
             "--include" | "--exclude" if !recursive => return Some("without -R".into()),
             "--best" | "--tokens" if self.classic => return Some("with --classic".into()),
@@ -270,8 +251,7 @@ impl Plan {
                 ),
                 OperandKind::File | OperandKind::Stream | OperandKind::Stdin if recursive => {
                     let problem = Problem::at(path, "-R is for folders");
-                    self.warnings
-                        .push(problem.hint("taking it as a single file"));
+                    self.warnings.push(problem.hint("taking it as a single file"));
                 }
                 _ => {}
             }
@@ -320,10 +300,8 @@ impl Plan {
     fn refuse_terminal_input(&self) -> Result<(), Problem> {
         let reads_binary = !self.mode.reads_originals() && self.has_operand(OperandKind::Stdin);
         if reads_binary && io::stdin().is_terminal() {
-            return Err(
-                Problem::new("compressed bytes are not read from a terminal")
-                    .hint("name a file, or pipe one in"),
-            );
+            return Err(Problem::new("compressed bytes are not read from a terminal")
+                .hint("name a file, or pipe one in"));
         }
         Ok(())
     }

@@ -97,10 +97,7 @@ impl<'a> Spelling<'a> {
         let Some(flag) = previous.filter(needs_value) else {
             return Ok(());
         };
-        let (long, value) = (
-            flag.get_long().unwrap_or_default(),
-            Escaped(argument.as_bytes()),
-        );
+        let (long, value) = (flag.get_long().unwrap_or_default(), Escaped(argument.as_bytes()));
         Err(Problem::new(format!("{} needs a value", name_of(flag)))
             .hint(format!("if {value} is the value, write --{long}={value}")))
     }
@@ -166,10 +163,7 @@ impl<'a> Spelling<'a> {
         let same_initial = || {
             let initial = char::from(letter.to_ascii_lowercase());
             let mut flags = self.command.get_arguments();
-            flags.find(|flag| {
-                flag.get_long()
-                    .is_some_and(|long| long.starts_with(initial))
-            })
+            flags.find(|flag| flag.get_long().is_some_and(|long| long.starts_with(initial)))
         };
         let nearest = match letter {
             b'0'..=b'9' => self.long(b"best"),

@@ -30,9 +30,7 @@ impl LineCutter {
         selector: &mut Selector,
     ) -> Result<(), Fault> {
         while !selector.has_seen_enough() {
-            let ahead = text
-                .fill_buf()
-                .map_err(|error| Fault::Unreadable(error.into()))?;
+            let ahead = text.fill_buf().map_err(|error| Fault::Unreadable(error.into()))?;
             let length = ahead.len();
             if length == 0 {
                 return self.finish(selector);
@@ -74,10 +72,8 @@ impl LineCutter {
         }
         selector.mark_binary();
         // As in grep, a NUL also ends a line, which keeps the lines of binary data short.
-        let as_lines: Vec<u8> = piece
-            .iter()
-            .map(|&byte| if byte == 0 { b'\n' } else { byte })
-            .collect();
+        let as_lines: Vec<u8> =
+            piece.iter().map(|&byte| if byte == 0 { b'\n' } else { byte }).collect();
         self.cut(&as_lines, selector)
     }
 

@@ -164,9 +164,6 @@ impl Hunt<'_> {
             }
         };
         let outcome = searched.and(selector.finish());
-        outcome
-            .err()
-            .and_then(|fault| fault.explain(path))
-            .map_or(Ok(()), Err)
+        outcome.err().and_then(|fault| fault.explain(path)).map_or(Ok(()), Err)
     }
 }

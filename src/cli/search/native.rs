@@ -35,19 +35,9 @@ pub(super) fn search_with_threads(
     mut decompressor: Decompressor,
     selector: &mut Selector,
 ) -> Result<(), Fault> {
-    let mut sink = Sink {
-        cutter: LineCutter::default(),
-        selector,
-        length: 0,
-        ending: None,
-    };
+    let mut sink = Sink { cutter: LineCutter::default(), selector, length: 0, ending: None };
     let decoded = decompressor.decompress_stream(&mut *source, &mut sink);
-    let Sink {
-        mut cutter,
-        length,
-        ending,
-        ..
-    } = sink;
+    let Sink { mut cutter, length, ending, .. } = sink;
     let error = match (ending, decoded) {
         (Some(ending), _) => return ending,
         (None, Ok(_)) => return cutter.finish(selector),

@@ -71,11 +71,7 @@ impl<'a> Outlet<'a> {
             unwritten: Vec::new(),
             style,
         };
-        Self {
-            state: Mutex::new(state),
-            turn_changed: Condvar::new(),
-            report,
-        }
+        Self { state: Mutex::new(state), turn_changed: Condvar::new(), report }
     }
 
     /// The output of the file that is `ticket` places from the first. Each must be finished.
@@ -119,10 +115,7 @@ impl<'a> Outlet<'a> {
         let mut state = self.lock();
         while state.turn.is_some_and(|turn| turn != ticket) && !will_do(&state) {
             state.waiting_threads += 1;
-            state = self
-                .turn_changed
-                .wait(state)
-                .unwrap_or_else(PoisonError::into_inner);
+            state = self.turn_changed.wait(state).unwrap_or_else(PoisonError::into_inner);
             state.waiting_threads -= 1;
         }
         state
@@ -228,26 +221,19 @@ impl FileOutput<'_> {
         let gathered = self.findings.text.len() + bytes.len();
         let mut state = self.outlet.wait(self.ticket, |_| gathered <= MOST_GATHERED);
         if state.turn == Some(self.ticket) {
-            state.attempt(self.outlet.report, |state| {
-                state.print_text(&mut self.findings, bytes)
-            });
+            state.attempt(self.outlet.report, |state| state.print_text(&mut self.findings, bytes));
             self.most_gathered = WRITE_SIZE;
         } else if state.turn.is_some() {
             self.findings.text.extend_from_slice(bytes);
             self.most_gathered = MOST_GATHERED;
         }
-        self.outlet
-            .release(state)
-            .then_some(())
-            .ok_or(Fault::OutletClosed)
+        self.outlet.release(state).then_some(()).ok_or(Fault::OutletClosed)
     }
 
     /// Returns whether further files can be printed.
     pub(super) fn finish(mut self, error: Option<anyhow::Error>) -> bool {
         self.findings.error = error;
-        let mut state = self
-            .outlet
-            .wait(self.ticket, |state| state.parked_weight < MOST_PARKED);
+        let mut state = self.outlet.wait(self.ticket, |state| state.parked_weight < MOST_PARKED);
         state.parked_weight += self.findings.weight();
         state.parked.insert(self.ticket, self.findings);
         state.print_parked(self.outlet.report);

@@ -36,19 +36,11 @@ struct WholeWord {
 impl Pattern {
     /// As in grep, each line of the pattern is a pattern of its own, and any of them may match.
     pub(super) fn new(search: &Search) -> Result<Self> {
-        let alternatives = search
-            .pattern
-            .as_bytes()
-            .split(|&byte| byte == b'\n')
-            .map(|line| parse(line, search));
+        let alternatives =
+            search.pattern.as_bytes().split(|&byte| byte == b'\n').map(|line| parse(line, search));
         let hir = within_a_line(Hir::alternation(alternatives.collect::<Result<_>>()?));
-        let between = |start, end| {
-            compile(&Hir::concat(vec![
-                Hir::look(start),
-                hir.clone(),
-                Hir::look(end),
-            ]))
-        };
+        let between =
+            |start, end| compile(&Hir::concat(vec![Hir::look(start), hir.clone(), Hir::look(end)]));
         let whole_word = if search.whole_words {
             Some(WholeWord {
                 in_ascii_or_raw_bytes: between(Look::WordStartHalfAscii, Look::WordEndHalfAscii)?,
@@ -57,10 +49,7 @@ impl Pattern {
         } else {
             None
         };
-        Ok(Self {
-            anywhere: compile(&hir)?,
-            whole_word,
-        })
+        Ok(Self { anywhere: compile(&hir)?, whole_word })
     }
 
     /// The first of `lines` that matches, with its line feed. Every line must end in one.
@@ -68,9 +57,7 @@ impl Pattern {
         let mut from = 0;
         while from < lines.len() {
             // Without the last line feed, `^` cannot match an imagined empty line after it.
-            let within = self
-                .anywhere
-                .shortest_match_at(&lines[..lines.len() - 1], from)?;
+            let within = self.anywhere.shortest_match_at(&lines[..lines.len() - 1], from)?;
             let start = memrchr(b'\n', &lines[..within]).map_or(0, |before| before + 1);
             let end = within + memchr(b'\n', &lines[within..])?;
             let line = &lines[start..end];
@@ -113,10 +100,7 @@ fn parse(source: &[u8], search: &Search) -> Result<Hir> {
             text += &format!(r"(?-u:\x{byte:02X})");
         }
     }
-    let mut parser = ParserBuilder::new()
-        .utf8(false)
-        .case_insensitive(search.ignore_case)
-        .build();
+    let mut parser = ParserBuilder::new().utf8(false).case_insensitive(search.ignore_case).build();
     parser.parse(&text).map_err(|error| {
         let fault = match error {
             regex_syntax::Error::Parse(error) => error.kind().to_string(),
@@ -159,11 +143,9 @@ fn within_a_line(hir: Hir) -> Hir {
 
 fn grouped(hir: Hir) -> Hir {
     match hir.kind() {
-        HirKind::Repetition(_) => Hir::capture(Capture {
-            index: 1,
-            name: None,
-            sub: Box::new(hir),
-        }),
+        HirKind::Repetition(_) => {
+            Hir::capture(Capture { index: 1, name: None, sub: Box::new(hir) })
+        }
         _ => hir,
     }
 }

@@ -73,13 +73,7 @@ impl<'a, 'o> Printer<'a, 'o> {
         } else {
             Cow::Borrowed(path.as_os_str().as_bytes())
         };
-        Self {
-            output,
-            path,
-            name,
-            style,
-            has_group: false,
-        }
+        Self { output, path, name, style, has_group: false }
     }
 
     pub(super) fn mark_selected(&mut self) {
@@ -91,10 +85,7 @@ impl<'a, 'o> Printer<'a, 'o> {
             self.output.separate_from_earlier_files();
             return Ok(());
         }
-        self.style
-            .group_separator()
-            .into_iter()
-            .try_for_each(|part| self.output.write(part))
+        self.style.group_separator().into_iter().try_for_each(|part| self.output.write(part))
     }
 
     /// Prints `line`, which ends in a line feed, with the matches of `pattern` in colour.
@@ -132,14 +123,12 @@ impl<'a, 'o> Printer<'a, 'o> {
 
     pub(super) fn count(&mut self, count: u64) -> Result<(), Fault> {
         self.name_prefix(b":")?;
-        self.output
-            .write(itoa::Buffer::new().format(count).as_bytes())?;
+        self.output.write(itoa::Buffer::new().format(count).as_bytes())?;
         self.output.write(b"\n")
     }
 
     pub(super) fn binary_match(&mut self) {
-        self.output
-            .remark(format!("hcz: {}: binary file matches", shown(self.path)));
+        self.output.remark(format!("hcz: {}: binary file matches", shown(self.path)));
     }
 
     fn name_prefix(&mut self, separator: &[u8]) -> Result<(), Fault> {
@@ -160,7 +149,5 @@ fn paint(output: &mut FileOutput, style: Style, colour: &[u8], text: &[u8]) -> R
     if !style.has_colour {
         return output.write(text);
     }
-    [colour, text, NO_COLOUR]
-        .into_iter()
-        .try_for_each(|part| output.write(part))
+    [colour, text, NO_COLOUR].into_iter().try_for_each(|part| output.write(part))
 }

@@ -26,10 +26,7 @@ struct Ready {
 
 impl<'a> Queue<'a> {
     pub(super) fn new(walk: Walk<'a>) -> Self {
-        Self {
-            walk: Mutex::new(walk),
-            ready: Mutex::default(),
-        }
+        Self { walk: Mutex::new(walk), ready: Mutex::default() }
     }
 
     pub(super) fn next(&self) -> Option<(u64, Result<Input>)> {

@@ -37,11 +37,7 @@ impl<'a, 'o> Selector<'a, 'o> {
             selected: 0,
             is_binary: false,
             has_seen_enough: false,
-            number: if search.line_numbers {
-                LineNumber::Known(1)
-            } else {
-                LineNumber::Hidden
-            },
+            number: if search.line_numbers { LineNumber::Known(1) } else { LineNumber::Hidden },
             held: VecDeque::new(),
             held_lines: 0,
             after_left: 0,
@@ -70,10 +66,7 @@ impl<'a, 'o> Selector<'a, 'o> {
     /// Takes the next whole lines, each with its line feed.
     pub(super) fn take(&mut self, mut lines: &[u8]) -> Result<(), Fault> {
         while !lines.is_empty() && !self.has_seen_enough {
-            let found = self
-                .pattern
-                .find_line(lines)
-                .unwrap_or(lines.len()..lines.len());
+            let found = self.pattern.find_line(lines).unwrap_or(lines.len()..lines.len());
             let (others, matching) = (&lines[..found.start], &lines[found.clone()]);
             if self.search.invert {
                 self.select(others)?;
@@ -158,9 +151,7 @@ impl<'a, 'o> Selector<'a, 'o> {
 
     fn hold_last_of(&mut self, lines: &[u8]) -> Result<(), Fault> {
         let wanted = self.search.before.unwrap_or(0);
-        let first_kept = memrchr_iter(b'\n', lines)
-            .nth(wanted)
-            .map_or(0, |at| at + 1);
+        let first_kept = memrchr_iter(b'\n', lines).nth(wanted).map_or(0, |at| at + 1);
         let (dropped, kept) = lines.split_at(first_kept);
         self.is_after_gap |= !dropped.is_empty();
         self.number.advance(|| count_lines(dropped));
@@ -182,8 +173,7 @@ impl<'a, 'o> Selector<'a, 'o> {
 
     fn print(&mut self, line: &[u8], role: Role) -> Result<(), Fault> {
         let matches = (role == Role::Selected) != self.search.invert;
-        self.printer
-            .line(line, self.number, role, matches.then_some(self.pattern))?;
+        self.printer.line(line, self.number, role, matches.then_some(self.pattern))?;
         self.number.advance(|| 1);
         Ok(())
     }

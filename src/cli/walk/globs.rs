@@ -18,10 +18,7 @@ pub struct Globs {
 
 impl Globs {
     pub fn new(include: &[String], exclude: &[String]) -> Result<Self, Problem> {
-        Ok(Self {
-            include: compile(include)?,
-            exclude: compile(exclude)?,
-        })
+        Ok(Self { include: compile(include)?, exclude: compile(exclude)? })
     }
 
     pub fn includes(&self, path: &Path) -> bool {
@@ -43,9 +40,7 @@ fn compile(patterns: &[String]) -> Result<Option<GlobSet>, Problem> {
     }
     let mut set = GlobSet::builder();
     for pattern in patterns {
-        let glob = GlobBuilder::new(&anchored(pattern))
-            .literal_separator(true)
-            .build();
+        let glob = GlobBuilder::new(&anchored(pattern)).literal_separator(true).build();
         set.add(glob.map_err(|error| {
             let pattern = Escaped(pattern.as_bytes());
             Problem::new(format!("'{pattern}' is not a valid glob")).hint(error.kind())
@@ -58,10 +53,7 @@ fn compile(patterns: &[String]) -> Result<Option<GlobSet>, Problem> {
 fn anchored(pattern: &str) -> String {
     let pattern = pattern.trim_end_matches('/');
     match pattern.contains('/') {
-        true => pattern
-            .trim_start_matches("./")
-            .trim_start_matches('/')
-            .into(),
+        true => pattern.trim_start_matches("./").trim_start_matches('/').into(),
         false => format!("**/{pattern}"),
     }
 }

@@ -94,11 +94,7 @@ impl Listing {
     fn push(&mut self, name: &[u8], kind: EntryKind) {
         // Both fit: a pass is far below 4 GiB, and the system gives a name a 16-bit length.
         let (start, length) = (self.names.len() as u32, name.len() as u16);
-        self.entries.push(Entry {
-            start,
-            length,
-            kind,
-        });
+        self.entries.push(Entry { start, length, kind });
         self.names.extend_from_slice(name);
     }
 

@@ -35,10 +35,7 @@ pub enum Origin {
 
 impl Input {
     pub fn named(path: &Path) -> Self {
-        Self {
-            path: path.into(),
-            origin: Origin::Named,
-        }
+        Self { path: path.into(), origin: Origin::Named }
     }
 
     pub fn was_walked(&self) -> bool {
@@ -90,10 +87,7 @@ impl<'a> Walk<'a> {
         if report.should_stop() {
             return;
         }
-        let counts = [
-            (self.links, "symbolic link"),
-            (self.specials, "special file"),
-        ];
+        let counts = [(self.links, "symbolic link"), (self.specials, "special file")];
         let found = counts.into_iter().filter(|&(count, _)| count > 0);
         let found: Vec<_> = found.map(|(count, noun)| counted(count, noun)).collect();
         if !found.is_empty() {
@@ -154,11 +148,7 @@ impl Iterator for Walk<'_> {
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             let found = match self.open.last_mut() {
-                None => self
-                    .operands
-                    .next()
-                    .map(|operand| self.start(operand))?
-                    .map(Ok),
+                None => self.operands.next().map(|operand| self.start(operand))?.map(Ok),
                 Some(listing) => match listing.next(|name| is_wanted(self.plan, name)) {
                     Ok(Some((path, kind))) => self.visit(path, kind).map(Ok),
                     Ok(None) => self.open.pop().and(None),

@@ -46,11 +46,7 @@ impl Parts {
         tokens.resize_with(token_count, || random_token(rng));
         rng.shuffle(&mut tokens);
         let groups = index_bits.len() + copy_groups;
-        let next_count = if tables > 1 {
-            token_count + copy_groups
-        } else {
-            0
-        };
+        let next_count = if tables > 1 { token_count + copy_groups } else { 0 };
         Self {
             kind,
             byte_cost: rng.u8(..),
@@ -95,9 +91,7 @@ fn random_token(rng: &mut Rng) -> Vec<u8> {
         1..10 => rng.usize(14..=66),
         _ => rng.usize(1..=10),
     };
-    (0..length)
-        .map(|_| rng.choice(*b"aab \n\0").unwrap())
-        .collect()
+    (0..length).map(|_| rng.choice(*b"aab \n\0").unwrap()).collect()
 }
 
 /// A complete code, from flat to as lopsided as 16 bits allow.
@@ -106,11 +100,7 @@ fn random_lengths(rng: &mut Rng, count: usize) -> Vec<u8> {
     let mut lengths = vec![0];
     while lengths.len() < count {
         let newest = lengths.len() - 1;
-        let leaf = if rng.f32() < lopsidedness {
-            newest
-        } else {
-            rng.usize(..=newest)
-        };
+        let leaf = if rng.f32() < lopsidedness { newest } else { rng.usize(..=newest) };
         if lengths[leaf] < 16 {
             lengths[leaf] += 1;
             lengths.push(lengths[leaf]);

@@ -26,12 +26,7 @@ pub struct Script<'a> {
 
 impl<'a> Script<'a> {
     pub fn new(book: &'a Book) -> Self {
-        Self {
-            book,
-            steps: Vec::new(),
-            latest_distance: 1,
-            text: Vec::new(),
-        }
+        Self { book, steps: Vec::new(), latest_distance: 1, text: Vec::new() }
     }
 
     /// Of exactly `length` bytes with phrases, and else as near below as the tokens happen to get.
@@ -71,10 +66,7 @@ impl<'a> Script<'a> {
             script.copy(1 << 15, None);
         }
         for group in 0..DISTANCE_GROUPS {
-            script.copy(
-                5,
-                Some(1 + bucket(group).1 + group % (1 << bucket(group).0)),
-            );
+            script.copy(5, Some(1 + bucket(group).1 + group % (1 << bucket(group).0)));
         }
         script
     }
@@ -115,11 +107,7 @@ impl<'a> Script<'a> {
     /// The block, stored if coding would not make it smaller.
     pub fn block(&self, offset: usize, last: bool) -> Vec<u8> {
         let coded = self.payload();
-        let payload = if coded.len() < self.text.len() {
-            &coded
-        } else {
-            &self.text
-        };
+        let payload = if coded.len() < self.text.len() { &coded } else { &self.text };
         super::block(&self.text, payload, offset, last)
     }
 
@@ -148,9 +136,7 @@ impl<'a> Script<'a> {
             write_number(end, width, bits);
         }
         bits.extend(lanes.concat());
-        self.steps
-            .iter()
-            .for_each(|step| self.write_distance(step, bits));
+        self.steps.iter().for_each(|step| self.write_distance(step, bits));
     }
 
     fn write_run(&self, steps: &[Step], bits: &mut Vec<u8>, with_distances: bool) {

@@ -23,11 +23,7 @@ fn from_document() -> Book {
         token_groups.push((bytes.len().ilog2() as usize, tokens.len()));
         tokens.extend(bytes.into_iter().map(|byte| vec![byte]));
     }
-    let lists: Vec<Vec<usize>> = section
-        .split("```text")
-        .skip(1)
-        .map(leading_numbers)
-        .collect();
+    let lists: Vec<Vec<usize>> = section.split("```text").skip(1).map(leading_numbers).collect();
     let [repeats, new_copies, distances] = &lists[..] else {
         panic!("the document should have three lists of code lengths");
     };
@@ -52,7 +48,5 @@ fn listed_bytes(cell: &str) -> Vec<u8> {
 }
 
 fn leading_numbers(text: &str) -> Vec<usize> {
-    text.split_whitespace()
-        .map_while(|word| word.parse().ok())
-        .collect()
+    text.split_whitespace().map_while(|word| word.parse().ok()).collect()
 }

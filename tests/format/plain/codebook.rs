@@ -42,10 +42,7 @@ impl Book {
         let table_count = bytes.integer(1)?;
         require(table_counts.contains(&table_count), "table count")?;
         let distance_table_count = bytes.integer(1)?;
-        require(
-            distance_table_counts.contains(&distance_table_count),
-            "distance table count",
-        )?;
+        require(distance_table_counts.contains(&distance_table_count), "distance table count")?;
 
         let (token_groups, token_count) = token_groups(bytes)?;
         require(token_count + copy_symbols <= 1 << 21, "symbol count")?;
@@ -55,26 +52,10 @@ impl Book {
             1 => vec![0; token_count + copy_groups],
             _ => bytes.take(token_count + copy_groups)?.to_vec(),
         };
-        require(
-            next_tables
-                .iter()
-                .all(|&next| usize::from(next) < table_count),
-            "next table",
-        )?;
+        require(next_tables.iter().all(|&next| usize::from(next) < table_count), "next table")?;
         let tokens = tokens(bytes, token_count)?;
-        require(
-            kind != PHRASES || has_every_byte(&tokens),
-            "a single byte is missing",
-        )?;
-        Ok(Self {
-            id,
-            kind,
-            token_groups,
-            tables,
-            distance_tables,
-            next_tables,
-            tokens,
-        })
+        require(kind != PHRASES || has_every_byte(&tokens), "a single byte is missing")?;
+        Ok(Self { id, kind, token_groups, tables, distance_tables, next_tables, tokens })
     }
 }
 
@@ -89,10 +70,7 @@ fn unwrap(file: &[u8]) -> Verdict<(u32, &[u8])> {
     require(length == file.len(), "bytes follow the codebook")?;
     let body = bytes.take(bytes.left().saturating_sub(8))?;
     let checksum = XxHash3_64::oneshot(&file[..bytes.position]);
-    require(
-        bytes.take(8)? == checksum.to_le_bytes(),
-        "codebook checksum",
-    )?;
+    require(bytes.take(8)? == checksum.to_le_bytes(), "codebook checksum")?;
     Ok((checksum as u32, body))
 }
 

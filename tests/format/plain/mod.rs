@@ -66,12 +66,7 @@ pub struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(data: &'a [u8], books: &'a [Book]) -> Self {
-        Self {
-            bytes: Bytes::new(data),
-            books,
-            allowance: usize::MAX,
-            repairs: None,
-        }
+        Self { bytes: Bytes::new(data), books, allowance: usize::MAX, repairs: None }
     }
 
     pub fn file(&mut self) -> Verdict<Decoded> {
@@ -94,11 +89,7 @@ impl<'a> Reader<'a> {
             _ => return Err("reserved source"),
         };
         let blocks = self.run(&book, text)?;
-        Ok(Frame {
-            source,
-            book,
-            blocks,
-        })
+        Ok(Frame { source, book, blocks })
     }
 
     fn named_book(&mut self) -> Verdict<Book> {

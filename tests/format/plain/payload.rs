@@ -57,20 +57,9 @@ pub fn runs(symbol_count: usize, lanes: usize) -> Vec<(usize, usize)> {
 }
 
 pub fn decode(payload: &[u8], length: usize, book: &Book) -> Verdict<(Vec<u8>, Contents)> {
-    let contents = Contents {
-        lanes: lane_count(length),
-        ..Contents::default()
-    };
-    let mut block = Block {
-        book,
-        length,
-        text: Vec::new(),
-        contents,
-    };
-    let mut bits = Bits {
-        data: payload,
-        position: 0,
-    };
+    let contents = Contents { lanes: lane_count(length), ..Contents::default() };
+    let mut block = Block { book, length, text: Vec::new(), contents };
+    let mut bits = Bits { data: payload, position: 0 };
     match block.contents.lanes {
         1 => block.one_lane(&mut bits)?,
         lanes => block.several_lanes(&mut bits, lanes)?,
@@ -107,10 +96,7 @@ impl Block<'_> {
         for _ in 0..lane_count {
             bounds.push(bits.number(width)?);
         }
-        let lane_at = |&position| Bits {
-            data: bits.data,
-            position,
-        };
+        let lane_at = |&position| Bits { data: bits.data, position };
         let mut lanes: Vec<Bits> = bounds[..lane_count].iter().map(lane_at).collect();
 
         let mut symbols = Vec::new();
@@ -124,9 +110,7 @@ impl Block<'_> {
             require(lane.position == end, "lane end")?;
         }
         bits.position = bounds[lane_count];
-        symbols
-            .into_iter()
-            .try_for_each(|symbol| self.apply(symbol, bits))
+        symbols.into_iter().try_for_each(|symbol| self.apply(symbol, bits))
     }
 
     /// Reads a symbol, and moves `table` on to its next table.
@@ -159,9 +143,7 @@ impl Block<'_> {
             Symbol::NewCopy { length } => {
                 let table = distance_table(self.book, self.text.len());
                 let group = distances.group(&self.book.distance_tables[table])?;
-                self.contents
-                    .distances
-                    .push(1 + value_in_bucket(group, distances)?);
+                self.contents.distances.push(1 + value_in_bucket(group, distances)?);
                 self.repeat(length)?;
             }
         }
