@@ -43,7 +43,7 @@ impl Recipe {
 
     /// The codebook is paid for in full, and training shares the memory limit of compression.
     pub(super) fn for_embedding(effort: Effort) -> Self {
-        Self { max_symbols: 3 << 20, rent: 7.0, ..Self::for_collection(effort) }
+        Self { max_symbols: 5 << 19, rent: 7.0, ..Self::for_collection(effort) }
     }
 }
 
