@@ -1,4 +1,5 @@
-//! The fast parser: at each step the longest token, or the one copy that a hash table suggests.
+//! The fast parser: at each step the longest token, or else a copy: from the latest distance, or
+//! from the one place that a hash table suggests.
 //!
 //! Each step waits for the one before it, so steps are chosen from small filters alone. Naming and
 //! checking their tokens takes slow memory, and is done for a batch at once, where waits overlap.
@@ -80,8 +81,10 @@ impl Batch<'_> {
         let mut count = 0;
         while position < end && count < BATCH {
             let window = text.window(position);
-            let earlier = recent.replace(text.key(position), position);
-            let matched = common_prefix(text.window(earlier), window);
+            let matched_at = |earlier| (earlier, common_prefix(text.window(earlier), window));
+            let hashed = matched_at(recent.replace(text.key(position), position));
+            let repeat = matched_at(position.saturating_sub(self.parse.distances.latest()));
+            let (earlier, matched) = select_unpredictable(repeat.1 >= hashed.1, repeat, hashed);
             let likely =
                 |length| Some(PrefixHash::new(window, length)).filter(|&hash| index.may_hold(hash));
             let (hash, token_length) =
@@ -122,6 +125,9 @@ impl Batch<'_> {
     /// Whether the bytes that a copy covers beyond the token pay for its distance.
     #[inline(always)]
     fn is_worth_copying(&self, position: usize, distance: usize, further: usize) -> bool {
+        if distance == self.parse.distances.latest() {
+            return true;
+        }
         let distance_bits =
             self.encoding.distance(self.model.distance_table(position), distance).count as usize;
         further * usize::from(self.model.byte_cost.max(MIN_BYTE_COST)) + 16 * TOKEN_OVER_COPY_BITS

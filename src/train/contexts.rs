@@ -12,23 +12,23 @@ use super::tally::{Tally, block_start};
 use super::{groups, layout};
 use crate::codebook::copies::COPY_GROUPS;
 use crate::codebook::{Draft, Model};
-use crate::huffman::MAX_TABLES;
 use crate::{Codebook, Tokens};
 
 /// A table pays for itself on about this many symbols, for each unit of rent.
 const SYMBOLS_PER_TABLE: f32 = 1000.0;
 /// Each round improves the families and then the tables.
-const ROUNDS: usize = 6;
+const ROUNDS: usize = 10;
 
 /// A codebook with the tokens of `model` and tables that fit `tally`.
 pub(super) fn with_contexts(
     model: &Model,
     mut tally: Tally,
+    max_tables: usize,
     rent: f32,
     threads: usize,
 ) -> Codebook {
     let affordable = (tally.symbol_count() as f32 / (SYMBOLS_PER_TABLE * rent)) as usize;
-    let table_count = affordable.clamp(1, MAX_TABLES);
+    let table_count = affordable.clamp(1, max_tables);
     let Clusters { tables, families, by_table } = cluster(model, &mut tally, table_count, threads);
     let groups = groups::cut(&families.of[..model.token_count], &by_table, table_count, rent);
     let copy_units = model.token_count as u32..(model.token_count + COPY_GROUPS) as u32;

@@ -4,6 +4,7 @@ use super::tally::Survey;
 use super::vocabulary::{Appraisal, first_words};
 use super::{contexts, layout};
 use crate::codebook::MAX_PHRASES;
+use crate::huffman::MAX_TABLES;
 use crate::{Codebook, Effort};
 
 /// The last rounds only drop tokens, so that every token kept has proved itself in a parse.
@@ -17,6 +18,8 @@ pub(super) struct Recipe {
     thorough_rounds: usize,
     /// More tokens give smaller files, but they fall out of the processor's cache and load slower.
     max_tokens: usize,
+    /// The same goes for tables: 64 save 0.7% over 32, and decode 7% slower.
+    max_tables: usize,
     max_symbols: usize,
     /// What a byte of codebook counts for, in bits, against those that it saves on the sample.
     rent: f32,
@@ -30,14 +33,19 @@ impl Recipe {
             rounds: 8,
             thorough_rounds: 0,
             max_tokens: 48 << 10,
+            max_tables: 32,
             max_symbols: 10 << 20,
             rent: 2.0,
         };
         match effort {
             Effort::Fast => fast,
-            Effort::Best => {
-                Self { rounds: 10, thorough_rounds: 3, max_tokens: MAX_PHRASES, ..fast }
-            }
+            Effort::Best => Self {
+                rounds: 10,
+                thorough_rounds: 3,
+                max_tokens: MAX_PHRASES,
+                max_tables: MAX_TABLES,
+                ..fast
+            },
         }
     }
 
@@ -58,10 +66,6 @@ pub(super) fn train(blocks: &[&[u8]], recipe: Recipe, threads: usize) -> Codeboo
         let entries = appraisal.revised(rounds_left >= DROPPING_ROUNDS, recipe.max_tokens);
         book = layout::one_table(entries, Some(&tally));
     }
-    contexts::with_contexts(
-        book.model(),
-        survey.tally(book.model(), recipe.effort),
-        recipe.rent,
-        threads,
-    )
+    let tally = survey.tally(book.model(), recipe.effort);
+    contexts::with_contexts(book.model(), tally, recipe.max_tables, recipe.rent, threads)
 }
