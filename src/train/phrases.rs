@@ -10,6 +10,9 @@ use crate::{Codebook, Effort};
 /// The last rounds only drop tokens, so that every token kept has proved itself in a parse.
 const DROPPING_ROUNDS: usize = 2;
 
+/// The rounds before these find the common tokens, which part of the sample shows as well.
+const WHOLE_SAMPLE_ROUNDS: usize = 4;
+
 #[derive(Clone, Copy)]
 pub(super) struct Recipe {
     effort: Effort,
@@ -61,6 +64,7 @@ pub(super) fn train(blocks: &[&[u8]], recipe: Recipe, threads: usize) -> Codeboo
     for rounds_left in (0..recipe.rounds).rev() {
         let effort =
             if rounds_left < recipe.thorough_rounds { recipe.effort } else { Effort::Fast };
+        let survey = if rounds_left < WHOLE_SAMPLE_ROUNDS { survey } else { survey.part() };
         let tally = survey.tally(book.model(), effort);
         let appraisal = Appraisal::new(book.model(), &tally, &survey, recipe.rent);
         let entries = appraisal.revised(rounds_left >= DROPPING_ROUNDS, recipe.max_tokens);

@@ -39,7 +39,7 @@ impl Sample {
         }
     }
 
-    /// In the order of their tickets.
+    /// In the order of their tickets, so that the first few are spread over the whole input.
     pub(super) fn blocks(&self) -> Vec<&[u8]> {
         let mut kept: Vec<_> = self.kept.iter().collect();
         kept.sort_unstable_by_key(|(ticket, _)| *ticket);

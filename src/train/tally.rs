@@ -9,6 +9,8 @@ use crate::codebook::copies::{
 use crate::codebook::{MAX_PHRASE, Model};
 use crate::codec::{Parse, Parser, Text};
 
+const SMALL_SAMPLE: usize = 2 << 20;
+
 /// Training counts units: the tokens, then each group of copies, then this one for a block's start.
 pub(super) fn block_start(model: &Model) -> u32 {
     (model.token_count + COPY_GROUPS) as u32
@@ -75,6 +77,17 @@ pub(super) struct Survey<'a> {
 impl Survey<'_> {
     pub(super) fn bytes(&self) -> usize {
         self.blocks.iter().map(|block| block.len()).sum()
+    }
+
+    /// The first blocks, up to a third of the bytes. A small sample stays whole.
+    pub(super) fn part(self) -> Self {
+        let mut left = (self.bytes() / 3).max(SMALL_SAMPLE);
+        let taken = self.blocks.iter().take_while(|block| {
+            let is_wanted = left > 0;
+            left = left.saturating_sub(block.len());
+            is_wanted
+        });
+        Self { blocks: &self.blocks[..taken.count()], ..self }
     }
 
     pub(super) fn tally(&self, model: &Model, effort: Effort) -> Tally {
