@@ -11,7 +11,7 @@ use crate::{Codebook, Effort};
 const DROPPING_ROUNDS: usize = 2;
 
 /// The rounds before these find the common tokens, which part of the sample shows as well.
-const WHOLE_SAMPLE_ROUNDS: usize = 5;
+const WHOLE_SAMPLE_ROUNDS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(super) struct Recipe {
@@ -38,7 +38,7 @@ impl Recipe {
             max_tokens: 48 << 10,
             max_tables: 32,
             max_symbols: 10 << 20,
-            rent: 1.0,
+            rent: 2.0,
         };
         match effort {
             Effort::Fast => fast,
