@@ -46,6 +46,7 @@ mod container;
 mod error;
 mod huffman;
 mod options;
+mod ordered;
 mod tokenizer;
 mod train;
 
@@ -54,6 +55,14 @@ pub use container::{Compressor, Decoder, Decompressor, Encoder, Sizes, Summary, 
 pub use error::{Detail, Error, Result};
 pub use options::{Effort, Tokens};
 pub use train::Trainer;
+
+/// What only the `hcz` program and the Python binding need. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub mod ordered {
+        pub use crate::ordered::*;
+    }
+}
 
 /// Makes the manual's examples run as tests.
 #[cfg(doctest)]

@@ -3,11 +3,12 @@
 use std::fmt;
 use std::io::{Read, Write};
 
+use super::Sizes;
 use super::embedding::{self, Opening};
 use super::frame::{self, BookSource};
 use super::input::{Input, ReadBuffer, StreamInput};
 use super::run::{Cutter, RunWriter, Tail};
-use super::{Sizes, pipeline};
+use crate::ordered;
 use crate::train::EMBEDDED_SAMPLE;
 use crate::{Codebook, Effort, Result, Tokens};
 
@@ -71,7 +72,7 @@ impl Compressor {
     /// The default is 1, the caller's thread, and 0 means the same.
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Self {
-        self.runs.threads = pipeline::usable_threads(threads);
+        self.runs.threads = ordered::usable_threads(threads);
         self
     }
 

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::io::{Read, Write};
 
+use super::Sizes;
 use super::block::BlockHeader;
 use super::books::{Books, Supply};
 use super::frame::BookSource;
 use super::input::{Input, ReadBuffer, SliceInput, StreamInput};
 use super::walk::Walk;
-use super::{Sizes, pipeline};
 use crate::codec::BlockDecoder;
+use crate::ordered;
 use crate::{Codebook, CodebookId, Error, Result};
 
 /// A shorter block is decoded sooner than a thread starts.
@@ -106,7 +107,7 @@ impl Decompressor {
     /// The default is 1, the caller's thread, and 0 means the same.
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Self {
-        self.blocks.threads = pipeline::usable_threads(threads);
+        self.blocks.threads = ordered::usable_threads(threads);
         self
     }
 
@@ -246,7 +247,7 @@ impl BlockReader {
     ) -> Result<()> {
         let mut first = Some(first);
         self.workers.resize_with(self.threads, Worker::default);
-        pipeline::run(
+        ordered::run(
             &mut self.workers,
             |worker| {
                 let header = match first.take() {

@@ -12,7 +12,6 @@ mod embedding;
 mod encoder;
 mod frame;
 mod input;
-mod pipeline;
 mod run;
 mod seek;
 mod sizes;

@@ -2,8 +2,8 @@
 
 use super::block::{self, Place};
 use super::input::{Input, SliceInput};
-use super::pipeline;
 use crate::codec::{BlockEncoder, MAX_BLOCK};
+use crate::ordered;
 use crate::{Codebook, Effort, Result, Tokens, tokenizer};
 
 /// What to do with the last block's worth of an input.
@@ -88,7 +88,7 @@ impl RunWriter {
             }
             return Ok(());
         }
-        pipeline::run(
+        ordered::run(
             self.workers(self.threads),
             |worker| {
                 let Some((text, place)) = cutter.next(input)? else {

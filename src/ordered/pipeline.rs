@@ -3,15 +3,16 @@
 //! Each thread fetches a job, works on it, and waits for its turn to deliver it. There is no
 //! queue, so memory is one job per thread, and a slow writer holds the reader back.
 
-use std::sync::{Condvar, Mutex, PoisonError};
+use std::sync::Mutex;
 use std::thread::{self, Scope};
 
-use crate::{Error, Result};
+use super::sequencer::Sequencer;
 
 /// More threads than this would only wait for the one reader and the one writer.
 const MAX_THREADS: usize = 256;
 
-pub(super) fn usable_threads(requested: usize) -> usize {
+/// How many threads to run when a caller asks for `requested`.
+pub fn usable_threads(requested: usize) -> usize {
     requested.clamp(1, MAX_THREADS)
 }
 
@@ -19,28 +20,25 @@ pub(super) fn usable_threads(requested: usize) -> usize {
 ///
 /// `fetch` loads the next job into a worker, or returns false. The result is the error of the
 /// earliest job that failed, and every job before that one has been delivered.
-pub(super) fn run<W: Send>(
+pub fn run<W: Send, E: Send>(
     workers: &mut [W],
-    fetch: impl FnMut(&mut W) -> Result<bool> + Send,
-    work: impl Fn(&mut W) -> Result<()> + Sync,
-    deliver: impl FnMut(&W) -> Result<()> + Send,
-) -> Result<()> {
+    fetch: impl FnMut(&mut W) -> Result<bool, E> + Send,
+    work: impl Fn(&mut W) -> Result<(), E> + Sync,
+    deliver: impl FnMut(&mut W) -> Result<(), E> + Send,
+) -> Result<(), E> {
     let pipeline = Pipeline {
         intake: Mutex::new(Intake { fetch, next_ticket: Some(0) }),
         work,
-        outlet: Mutex::new(Outlet { deliver, turn: Some(0), error: None }),
-        turn_changed: Condvar::new(),
+        outlet: Sequencer::new(deliver, 0),
     };
     thread::scope(|scope| pipeline.serve(scope, workers));
-    let outlet = pipeline.outlet.into_inner().unwrap_or_else(PoisonError::into_inner);
-    outlet.error.map_or(Ok(()), Err)
+    pipeline.outlet.into_parts().1
 }
 
-struct Pipeline<F, P, D> {
+struct Pipeline<'a, F, P, D, E> {
     intake: Mutex<Intake<F>>,
     work: P,
-    outlet: Mutex<Outlet<D>>,
-    turn_changed: Condvar,
+    outlet: Sequencer<'a, D, E>,
 }
 
 struct Intake<F> {
@@ -49,27 +47,21 @@ struct Intake<F> {
     next_ticket: Option<u64>,
 }
 
-struct Outlet<D> {
-    deliver: D,
-    /// The ticket to deliver next, or `None` after a failure.
-    turn: Option<u64>,
-    error: Option<Error>,
-}
-
-impl<F, P, D> Pipeline<F, P, D> {
+impl<F, P, D, E: Send> Pipeline<'_, F, P, D, E> {
     fn serve<'scope, W: Send>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
         workers: &'scope mut [W],
     ) where
-        F: FnMut(&mut W) -> Result<bool> + Send,
-        P: Fn(&mut W) -> Result<()> + Sync,
-        D: FnMut(&W) -> Result<()> + Send,
+        F: FnMut(&mut W) -> Result<bool, E> + Send,
+        P: Fn(&mut W) -> Result<(), E> + Sync,
+        D: FnMut(&mut W) -> Result<(), E> + Send,
     {
         let Some((worker, idle)) = workers.split_first_mut() else {
             return;
         };
-        let _guard = StopOnPanic(self);
+        // A caller's reader or writer may panic, and the other threads must not then wait for ever.
+        let _guard = self.outlet.close_on_panic();
         let mut idle = Some(idle).filter(|idle| !idle.is_empty());
         while let Some((ticket, fetched)) = self.fetch(worker) {
             // Each thread that finds work starts one more, so a short input starts few. If the
@@ -78,15 +70,15 @@ impl<F, P, D> Pipeline<F, P, D> {
                 let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope, idle));
             }
             let outcome = fetched.and_then(|()| (self.work)(worker));
-            if !self.deliver(ticket, outcome.map(|()| &*worker)) {
+            if !self.outlet.finish(ticket, |deliver| outcome.and_then(|()| deliver(worker))) {
                 break;
             }
         }
     }
 
-    fn fetch<W>(&self, worker: &mut W) -> Option<(u64, Result<()>)>
+    fn fetch<W>(&self, worker: &mut W) -> Option<(u64, Result<(), E>)>
     where
-        F: FnMut(&mut W) -> Result<bool>,
+        F: FnMut(&mut W) -> Result<bool, E>,
     {
         let mut intake = self.intake.lock().ok()?;
         let ticket = intake.next_ticket.take()?;
@@ -99,40 +91,12 @@ impl<F, P, D> Pipeline<F, P, D> {
             Err(error) => Some((ticket, Err(error))),
         }
     }
-
-    /// Returns whether to carry on.
-    fn deliver<W>(&self, ticket: u64, outcome: Result<&W>) -> bool
-    where
-        D: FnMut(&W) -> Result<()>,
-    {
-        let is_early = |outlet: &mut Outlet<D>| outlet.turn.is_some_and(|turn| turn != ticket);
-        let waited =
-            self.outlet.lock().and_then(|outlet| self.turn_changed.wait_while(outlet, is_early));
-        let Some(mut outlet) = waited.ok().filter(|outlet| outlet.turn.is_some()) else {
-            return false;
-        };
-        outlet.error = outcome.and_then(&mut outlet.deliver).err();
-        outlet.turn = outlet.error.is_none().then_some(ticket + 1);
-        self.turn_changed.notify_all();
-        outlet.turn.is_some()
-    }
-}
-
-/// A caller's reader or writer may panic, and the other threads must not then wait for ever.
-struct StopOnPanic<'a, F, P, D>(&'a Pipeline<F, P, D>);
-
-impl<F, P, D> Drop for StopOnPanic<'_, F, P, D> {
-    fn drop(&mut self) {
-        if thread::panicking() {
-            self.0.outlet.lock().unwrap_or_else(PoisonError::into_inner).turn = None;
-            self.0.turn_changed.notify_all();
-        }
-    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::{Error, Result};
 
     /// Runs the jobs 1 to 500 on four threads, calling `hook` with each stage and job.
     fn run_jobs(hook: impl Fn(&str, u32) -> Result<()> + Sync) -> (Vec<u32>, Result<()>) {

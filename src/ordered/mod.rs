@@ -1,0 +1,7 @@
+//! Work on several threads whose results must come out in order.
+
+mod pipeline;
+mod sequencer;
+
+pub use pipeline::{run, usable_threads};
+pub use sequencer::Sequencer;
