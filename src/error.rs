@@ -47,7 +47,7 @@ pub enum Error {
     #[error("nothing to train on")]
     NothingToTrainOn,
     /// The text has a token that the classic codebook lacks.
-    #[error("line {line}: {} is not in the classic codebook", crate::classic::quote(word))]
+    #[error("line {line}: {} is not in the classic codebook", quote(word))]
     UnknownWord {
         /// The word or whitespace byte, or the first 1,024 bytes of it.
         word: Vec<u8>,
@@ -114,4 +114,20 @@ impl From<Error> for io::Error {
             other => Self::new(io::ErrorKind::InvalidData, other),
         }
     }
+}
+
+/// Quotes a token for a message, escaped and cut to a readable length.
+pub(crate) fn quote(token: &[u8]) -> String {
+    const SHOWN_BYTES: usize = 60;
+    let mut text = String::from("`");
+    for chunk in token[..token.len().min(SHOWN_BYTES)].utf8_chunks() {
+        for character in chunk.valid().chars() {
+            match character {
+                '\\' | '\'' | '"' => text.push(character),
+                _ => text.extend(character.escape_debug()),
+            }
+        }
+        text += &chunk.invalid().escape_ascii().to_string();
+    }
+    text + if token.len() > SHOWN_BYTES { "`..." } else { "`" }
 }

@@ -44,6 +44,9 @@ mod codebook;
 mod codec;
 mod container;
 mod error;
+#[cfg(feature = "files")]
+#[doc(hidden)]
+pub mod files;
 mod huffman;
 mod options;
 mod ordered;

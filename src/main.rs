@@ -1,8 +1,5 @@
 //! The `hcz` command.
 
-#[cfg(not(unix))]
-compile_error!("the hcz command needs Unix; for the library alone, turn the default features off");
-
 mod cli;
 
 fn main() -> std::process::ExitCode {

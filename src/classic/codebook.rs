@@ -7,7 +7,8 @@ use std::sync::{Arc, OnceLock};
 use twox_hash::XxHash3_64;
 
 use super::dialect::Dialect;
-use super::encode::Encoder;
+use super::encode::{Encoder, Table};
+use super::limits;
 use super::rows::{Layout, Row};
 use super::tree::Tree;
 use crate::{CodebookId, Error, Result, Sizes};
@@ -35,9 +36,9 @@ pub(super) struct Contents {
 
 impl Codebook {
     /// The most rows that a classic codebook can have.
-    pub const MAX_TOKENS: usize = 4 << 20;
+    pub const MAX_TOKENS: usize = limits::MAX_TOKENS;
     /// The size of the largest classic codebook file.
-    pub const MAX_BYTES: usize = 160 << 20;
+    pub const MAX_BYTES: usize = limits::MAX_BYTES;
 
     /// Reads a codebook file and works out its dialect. A `Vec` is taken over without a copy.
     ///
@@ -101,19 +102,17 @@ impl Codebook {
     /// [`Error::UnknownWord`] when the text has a token that the codebook lacks, or [`Error::Io`].
     /// Part of the output may have been written by then.
     pub fn compress_stream(&self, from: impl Read, to: impl Write) -> Result<Sizes> {
-        let encoder = self.0.encoder.get_or_init(|| Encoder::new(&self.0));
-        encoder.encode(&self.0, from, to)
+        let Contents { bytes, rows, dialect, encoder, .. } = &*self.0;
+        let table = Table { bytes, rows, dialect };
+        encoder.get_or_init(|| Encoder::new(table)).encode(table, from, to)
     }
 
     pub(super) fn too_many_tokens() -> Error {
-        Error::too_large(format!(
-            "a classic codebook holds at most {} different tokens",
-            Self::MAX_TOKENS
-        ))
+        limits::too_many_tokens()
     }
 
     pub(super) fn too_many_bytes() -> Error {
-        Error::too_large(format!("a classic codebook can be at most {} MiB", Self::MAX_BYTES >> 20))
+        limits::too_many_bytes()
     }
 }
 

@@ -4,9 +4,12 @@ use std::fmt;
 use std::io::{self, Read};
 use std::ops::Range;
 
+use super::codebook::Codebook;
+use super::limits::CHUNK_BYTES;
+use super::rows::BYTE_ORDER_MARK;
 use super::split::read_some;
 use super::tree::Node;
-use super::{BYTE_ORDER_MARK, CHUNK_BYTES, Codebook, quote};
+use crate::error::quote;
 use crate::{Error, Result};
 
 /// Enough of a file's start to tell a native `.hcz` or a byte-order mark.

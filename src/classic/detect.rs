@@ -1,8 +1,8 @@
 //! Tells which dialect a codebook is in, and reads its tokens accordingly.
 
 use super::dialect::{DIALECTS, Dialect, FirstLine, Reading, Sign, WHITESPACE};
-use super::quote;
 use super::rows::{Layout, Row, Span, mixed_line_ends};
+use crate::error::quote;
 use crate::{Error, Result};
 
 impl Layout<'_> {

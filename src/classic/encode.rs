@@ -5,14 +5,22 @@ use std::io::{BufWriter, Read, Write};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::CHUNK_BYTES;
-use super::codebook::Contents;
-use super::rows::Span;
+use super::dialect::Dialect;
+use super::limits::CHUNK_BYTES;
+use super::rows::{Row, Span};
 use super::split::Separators;
 use crate::{Error, Result, Sizes};
 
 /// How much of an unknown word its error keeps.
 const REPORTED_BYTES: usize = 1024;
+
+/// The parts of a codebook that encoding needs.
+#[derive(Clone, Copy)]
+pub(super) struct Table<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) rows: &'a [Row],
+    pub(super) dialect: &'a Dialect,
+}
 
 /// Finds the code of a token. Where several rows have the same token, the first counts.
 pub(super) struct Encoder {
@@ -25,13 +33,13 @@ pub(super) struct Encoder {
 }
 
 impl Encoder {
-    pub(super) fn new(book: &Contents) -> Self {
+    pub(super) fn new(book: Table) -> Self {
         let mut separators = Separators::new(book.dialect.separators());
         let mut byte_codes = [None; 256];
         let mut word_rows = HashTable::with_capacity(book.rows.len());
         let hasher = DefaultHashBuilder::default();
-        let token = |row: &u32| book.rows[*row as usize].token.of(&book.bytes);
-        for (index, row) in (0..).zip(&book.rows) {
+        let token = |row: &u32| book.rows[*row as usize].token.of(book.bytes);
+        for (index, row) in (0..).zip(book.rows) {
             match token(&index) {
                 [] => {}
                 [byte] => _ = byte_codes[usize::from(*byte)].get_or_insert(row.code),
@@ -55,7 +63,7 @@ impl Encoder {
         }
     }
 
-    pub(super) fn encode(&self, book: &Contents, from: impl Read, to: impl Write) -> Result<Sizes> {
+    pub(super) fn encode(&self, book: Table, from: impl Read, to: impl Write) -> Result<Sizes> {
         let mut to = BufWriter::with_capacity(CHUNK_BYTES, to);
         let mut line = 1;
         let mut compressed = book.dialect.hcz_ending.len() as u64;
@@ -67,7 +75,7 @@ impl Encoder {
             })?;
             line += u64::from(token == b"\n");
             compressed += u64::from(code.len);
-            Ok(to.write_all(code.of(&book.bytes))?)
+            Ok(to.write_all(code.of(book.bytes))?)
         });
         // Dropping the writer would flush it, and the codes so far would look like a whole file.
         let original = match outcome {
@@ -83,11 +91,11 @@ impl Encoder {
     }
 
     #[inline]
-    fn code(&self, book: &Contents, token: &[u8]) -> Option<Span> {
+    fn code(&self, book: Table, token: &[u8]) -> Option<Span> {
         if let [byte] = token {
             return self.byte_codes[usize::from(*byte)];
         }
-        let is_token = |row: &u32| book.rows[*row as usize].token.of(&book.bytes) == token;
+        let is_token = |row: &u32| book.rows[*row as usize].token.of(book.bytes) == token;
         let row = self.word_rows.find(self.hasher.hash_one(token), is_token)?;
         Some(book.rows[*row as usize].code)
     }

@@ -29,6 +29,7 @@ mod decode;
 mod detect;
 mod dialect;
 mod encode;
+mod limits;
 mod rows;
 mod split;
 mod train;
@@ -37,25 +38,3 @@ mod tree;
 pub use codebook::Codebook;
 pub use decode::{Decoder, is_compressed};
 pub use train::Trainer;
-
-/// What some Windows editors put at the start of a text file.
-const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
-
-/// How many bytes are read or written at a time.
-const CHUNK_BYTES: usize = 64 << 10;
-
-/// Quotes a token for a message, escaped and cut to a readable length.
-pub(crate) fn quote(token: &[u8]) -> String {
-    const SHOWN_BYTES: usize = 60;
-    let mut text = String::from("`");
-    for chunk in token[..token.len().min(SHOWN_BYTES)].utf8_chunks() {
-        for character in chunk.valid().chars() {
-            match character {
-                '\\' | '\'' | '"' => text.push(character),
-                _ => text.extend(character.escape_debug()),
-            }
-        }
-        text += &chunk.invalid().escape_ascii().to_string();
-    }
-    text + if token.len() > SHOWN_BYTES { "`..." } else { "`" }
-}

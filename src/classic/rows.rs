@@ -3,8 +3,12 @@
 use std::ops::Range;
 
 use super::dialect::DIALECTS;
-use super::{BYTE_ORDER_MARK, Codebook, quote};
+use super::limits;
+use crate::error::quote;
 use crate::{Error, Result};
+
+/// What some Windows editors put at the start of a text file.
+pub(super) const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// A stretch of the codebook's bytes.
 #[derive(Debug, Clone, Copy)]
@@ -49,8 +53,8 @@ impl<'a> Layout<'a> {
         refuse_other_encodings(file)?;
         let text = file.strip_prefix(BYTE_ORDER_MARK).unwrap_or(file);
         let (first_line, body) = split_first_line(text).ok_or(Error::NotACodebook)?;
-        if file.len() > Codebook::MAX_BYTES {
-            return Err(Codebook::too_many_bytes());
+        if file.len() > limits::MAX_BYTES {
+            return Err(limits::too_many_bytes());
         }
         // No clean codebook has a CR before every LF, but for the one whose only token is a CR.
         let crlf = memchr::memchr_iter(b'\n', text).all(|at| text[..at].ends_with(b"\r"));
@@ -70,8 +74,8 @@ impl<'a> Layout<'a> {
 
     fn read_rows(&mut self, mut at: usize, crlf: bool) -> Result<()> {
         while !only_line_ends(&self.file[at..]) {
-            if self.rows.len() == Codebook::MAX_TOKENS {
-                return Err(Codebook::too_many_tokens());
+            if self.rows.len() == limits::MAX_TOKENS {
+                return Err(limits::too_many_tokens());
             }
             let code = self.read_code(at, crlf)?;
             let (token, next) = self.read_token(code.clone(), crlf)?;

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use super::CHUNK_BYTES;
+use super::limits::CHUNK_BYTES;
 use crate::Result;
 
 /// The bytes that end a word and are tokens of their own.

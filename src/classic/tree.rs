@@ -1,6 +1,6 @@
 //! The code tree, and a table that takes the first steps down it at once.
 
-use super::Codebook;
+use super::limits;
 use super::rows::Row;
 use crate::{Error, Result};
 
@@ -74,10 +74,10 @@ impl Tree {
         for bit in &code[1..] {
             if self.forks[fork][side] == Node::NOWHERE {
                 // A Huffman code has fewer forks than tokens.
-                if self.forks.len() == Codebook::MAX_TOKENS {
+                if self.forks.len() == limits::MAX_TOKENS {
                     return Err(Error::too_large(format!(
                         "the codes of a classic codebook can have at most {} different prefixes",
-                        Codebook::MAX_TOKENS
+                        limits::MAX_TOKENS
                     )));
                 }
                 self.forks[fork][side] = Node(self.forks.len() as u32);

@@ -5,7 +5,6 @@ mod native;
 mod outlet;
 mod pattern;
 mod print;
-mod queue;
 mod select;
 
 use std::io::IsTerminal;
@@ -13,23 +12,19 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{env, io};
 
-use anyhow::Result;
 use hcz::Decoder;
+use hcz::files::books::{Finder, NamedBook};
+use hcz::files::output::Stream;
+use hcz::files::pool::{self, Queue};
+use hcz::files::walk::Files;
+use hcz::files::{Decoding, FileInput, HeadBuffer, Origin, Unpacker, classic_text};
 
-use super::books::{Finder, NamedBook};
-use super::output::Stream;
-use super::plan::{Plan, Search};
-use super::pool;
-use super::problem::Problem;
-use super::report::Reporter;
-use super::source::{HeadBuffer, Source};
-use super::unpack::{Decoding, Unpacker, classic_text};
-use super::walk::{Origin, Walk};
+use super::args::{Plan, Search};
+use super::report::{Problem, Reporter, Result};
 use lines::{LINE_LIMIT, LineCutter};
 use outlet::{FileOutput, Outlet};
 use pattern::Pattern;
 use print::{Printer, Style};
-use queue::Queue;
 use select::Selector;
 
 /// A shorter `.hcz` is unlikely to have several blocks.
@@ -45,10 +40,10 @@ enum Fault {
 }
 
 impl Fault {
-    fn explain(self, path: &Path) -> Option<Problem> {
+    fn explain(self, path: &Path, unpacker: &Unpacker) -> Option<Problem> {
         let limit = LINE_LIMIT >> 20;
         Some(match self {
-            Self::Unreadable(error) => Problem::of_file(path, error),
+            Self::Unreadable(error) => unpacker.explain(path, error).into(),
             Self::LongLine => Problem::at(path, format!("has a line longer than {limit} MiB"))
                 .hint("pipe hcz -d --stdout into grep instead"),
             Self::LongContext => {
@@ -65,6 +60,7 @@ pub fn run(
     plan: &Plan,
     search: &Search,
     named: Option<NamedBook>,
+    files: &mut Files,
     report: &Reporter,
 ) -> Result<bool> {
     let pattern = Pattern::new(search).map_err(Problem::usage)?;
@@ -82,15 +78,12 @@ pub fn run(
         pattern,
         style,
         finder: Finder::new(named),
-        inputs: Queue::new(Walk::new(plan)),
+        inputs: Queue::new(files),
         outlet: Outlet::new(Stream::stdout()?, style, report),
-        report,
     };
     let threads = if has_many_files { plan.threads() } else { 1 };
     pool::on_threads(threads, || hunt.search_files());
-    let has_selected = hunt.outlet.finish();
-    hunt.inputs.finish(report);
-    Ok(has_selected)
+    Ok(hunt.outlet.finish())
 }
 
 fn allows_colour() -> bool {
@@ -99,19 +92,18 @@ fn allows_colour() -> bool {
 }
 
 /// What the threads of one search share.
-struct Hunt<'a> {
+struct Hunt<'a, 'w> {
     plan: &'a Plan,
     has_many_files: bool,
     search: &'a Search,
     pattern: Pattern,
     style: Style,
     finder: Arc<Finder>,
-    inputs: Queue<'a>,
+    inputs: Queue<&'a mut Files<'w>>,
     outlet: Outlet<'a>,
-    report: &'a Reporter,
 }
 
-impl Hunt<'_> {
+impl Hunt<'_, '_> {
     fn search_files(&self) {
         let _guard = self.outlet.close_on_panic();
         let mut unpacker = Unpacker::new(&self.finder, 1);
@@ -119,9 +111,9 @@ impl Hunt<'_> {
         let pattern = self.pattern.clone();
         while let Some((ticket, input)) = self.inputs.next() {
             let mut output = self.outlet.open(ticket);
-            let searched = input.and_then(|input| {
-                let mut source = Source::open(&input, &mut buffer, self.report)?;
-                Ok(self.search_file(&mut source, &mut unpacker, &pattern, &mut output)?)
+            let searched = input.map_err(Problem::from).and_then(|input| {
+                let mut source = input.open(None)?.into_input(&mut buffer)?;
+                self.search_file(&mut source, &mut unpacker, &pattern, &mut output)
             });
             if !output.finish(searched.err()) {
                 break;
@@ -130,22 +122,21 @@ impl Hunt<'_> {
     }
 
     /// Whether `source` is the only input, a file that can seek, and long enough to share.
-    fn deserves_all_threads(&self, source: &Source) -> bool {
+    fn deserves_all_threads(&self, source: &FileInput) -> bool {
         !self.has_many_files
-            && source.input.origin == Origin::Named
-            && source.metadata.is_file()
-            && source.metadata.len() > WORTH_SHARING
+            && source.source().entry.origin == Origin::Named
+            && source.size().is_some_and(|size| size > WORTH_SHARING)
     }
 
     fn search_file(
         &self,
-        source: &mut Source,
+        source: &mut FileInput,
         unpacker: &mut Unpacker,
         pattern: &Pattern,
         output: &mut FileOutput,
-    ) -> Result<(), Problem> {
-        let path = source.path();
-        let decoding = unpacker.prepare(path, source.head())?;
+    ) -> Result<()> {
+        let path = source.name();
+        let decoding = unpacker.prepare(source)?;
         let printer = Printer::new(output, path, self.style);
         let mut selector = Selector::new(self.search, pattern, printer);
         let searched = match decoding {
@@ -164,6 +155,6 @@ impl Hunt<'_> {
             }
         };
         let outcome = searched.and(selector.finish());
-        outcome.err().and_then(|fault| fault.explain(path)).map_or(Ok(()), Err)
+        outcome.err().and_then(|fault| fault.explain(path, unpacker)).map_or(Ok(()), Err)
     }
 }

@@ -2,12 +2,12 @@
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 
+use hcz::files::FileInput;
 use hcz::{Decoder, Decompressor, Error};
 
 use super::Fault;
 use super::lines::LineCutter;
 use super::select::Selector;
-use crate::cli::source::Source;
 
 /// Searches every intact block on this thread, and returns the first fault.
 pub(super) fn search(
@@ -31,7 +31,7 @@ pub(super) fn search(
 /// Like `search`, with all the threads of `decompressor` decoding. They stop at damage, so the
 /// source must be a file that can seek, for `search` to carry on from there.
 pub(super) fn search_with_threads(
-    source: &mut Source,
+    source: &mut FileInput,
     mut decompressor: Decompressor,
     selector: &mut Selector,
 ) -> Result<(), Fault> {

@@ -7,11 +7,12 @@ use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::{mem, thread};
 
+use hcz::files::Observer;
+use hcz::files::output::Stream;
+
 use super::Fault;
 use super::print::Style;
-use crate::cli::output::Stream;
-use crate::cli::problem::Problem;
-use crate::cli::report::Reporter;
+use crate::cli::report::{Problem, Reporter};
 
 /// The most output that a thread gathers for one file before it waits for that file's turn.
 const MOST_GATHERED: usize = 1 << 20;
@@ -30,7 +31,7 @@ struct Findings {
     wants_separator: bool,
     has_selected: bool,
     remark: Option<String>,
-    error: Option<anyhow::Error>,
+    error: Option<Problem>,
 }
 
 impl Findings {
@@ -137,7 +138,7 @@ impl State {
             && let Err(problem) = print(self)
         {
             self.turn = None;
-            report.error(&problem.into());
+            report.error(&problem);
         }
     }
 
@@ -146,7 +147,7 @@ impl State {
             self.flush()?;
         }
         if bytes.len() > WRITE_SIZE / 2 && self.unwritten.is_empty() {
-            return self.stream.put(bytes);
+            return Ok(self.stream.put(bytes)?);
         }
         self.unwritten.extend_from_slice(bytes);
         Ok(())
@@ -231,7 +232,7 @@ impl FileOutput<'_> {
     }
 
     /// Returns whether further files can be printed.
-    pub(super) fn finish(mut self, error: Option<anyhow::Error>) -> bool {
+    pub(super) fn finish(mut self, error: Option<Problem>) -> bool {
         self.findings.error = error;
         let mut state = self.outlet.wait(self.ticket, |state| state.parked_weight < MOST_PARKED);
         state.parked_weight += self.findings.weight();

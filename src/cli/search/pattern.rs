@@ -11,8 +11,8 @@ use regex_syntax::hir::{
     Look, Repetition,
 };
 
-use crate::cli::plan::Search;
-use crate::cli::problem::Problem;
+use crate::cli::args::Search;
+use crate::cli::report::Problem;
 
 type Result<T> = std::result::Result<T, Problem>;
 

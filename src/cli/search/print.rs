@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use hcz::files::escape::shown;
+
 use super::Fault;
 use super::outlet::FileOutput;
 use super::pattern::Pattern;
-use crate::cli::escape::shown;
 
 const NAME_COLOUR: &[u8] = b"\x1b[35m\x1b[K";
 const NUMBER_COLOUR: &[u8] = b"\x1b[32m\x1b[K";

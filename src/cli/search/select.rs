@@ -8,7 +8,7 @@ use super::Fault;
 use super::lines::LINE_LIMIT;
 use super::pattern::Pattern;
 use super::print::{LineNumber, Printer, Role};
-use crate::cli::plan::Search;
+use crate::cli::args::Search;
 
 pub(super) struct Selector<'a, 'o> {
     search: &'a Search,

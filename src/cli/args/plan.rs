@@ -1,0 +1,141 @@
+//! What a run is to do, once its flags have been checked.
+
+use std::ffi::OsString;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use hcz::files::os::Identity;
+use hcz::files::output::Destination;
+use hcz::files::walk::{self, Globs, Operand, OperandKind, Select, Walk};
+use hcz::{Effort, Tokens};
+
+use super::flags::ListFlags;
+use crate::cli::report::{Problem, Verbosity};
+
+/// A run whose flags agree with each other.
+#[derive(Debug)]
+pub struct Plan {
+    pub mode: Mode,
+    pub operands: Vec<Operand>,
+    /// The codebook to read or, when building, to write.
+    pub codebook: Option<PathBuf>,
+    /// Whether the codebook was the last operand and not the value of `-D`.
+    pub codebook_was_operand: bool,
+    pub globs: Globs,
+    pub destination: Destination,
+    pub range: Option<Range<u64>>,
+    pub force: bool,
+    pub remove_inputs: bool,
+    pub effort: Effort,
+    pub tokens: Tokens,
+    pub classic: bool,
+    pub verbosity: Verbosity,
+    /// Warnings that also make the run a failure: folders named without `-R`.
+    pub skipped_folders: Vec<Problem>,
+    pub warnings: Vec<Problem>,
+    pub(super) threads: OnceLock<usize>,
+}
+
+#[derive(Debug)]
+pub enum Mode {
+    Build,
+    BuildAndCompress,
+    Compress,
+    Decompress,
+    Test,
+    List(ListFlags),
+    Search(Search),
+}
+
+/// What `-g` looks for and prints.
+#[derive(Debug)]
+pub struct Search {
+    pub pattern: OsString,
+    pub ignore_case: bool,
+    pub whole_words: bool,
+    pub fixed_string: bool,
+    pub invert: bool,
+    pub line_numbers: bool,
+    /// Lines of context. `Some(0)` still asks for the `--` between groups, as in grep.
+    pub before: Option<usize>,
+    pub after: Option<usize>,
+    pub count: bool,
+    pub names_only: bool,
+}
+
+impl Plan {
+    /// Counting the cores reads several files, so it waits until there is work to share.
+    pub fn threads(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        *self.threads.get_or_init(cores)
+    }
+
+    pub fn has_operand(&self, kind: OperandKind) -> bool {
+        self.paths_of(kind).next().is_some()
+    }
+
+    pub fn paths_of(&self, kind: OperandKind) -> impl Iterator<Item = &Path> {
+        kind.among(&self.operands)
+    }
+
+    pub fn has_several_inputs(&self) -> bool {
+        self.operands.len() > 1 || self.has_operand(OperandKind::Folder)
+    }
+
+    /// Whether some input has no size to go by, and cannot be read twice.
+    pub fn reads_a_stream(&self) -> bool {
+        self.has_operand(OperandKind::Stdin) || self.has_operand(OperandKind::Stream)
+    }
+
+    /// Whether some compressed or decompressed bytes go to standard output.
+    pub fn writes_to_stdout(&self) -> bool {
+        self.destination.uses_stdout(&self.operands)
+    }
+
+    /// What the mode takes from a folder.
+    pub fn walk_options(&self) -> walk::Options {
+        let reads_originals = self.mode.reads_originals();
+        walk::Options {
+            select: if reads_originals { Select::Originals } else { Select::Compressed },
+            globs: self.globs.clone(),
+            output_folder: match &self.destination {
+                Destination::Folder(path) if reads_originals => Identity::at(path),
+                _ => None,
+            },
+            codebook_name: self.codebook.as_deref().and_then(Path::file_name).map(Into::into),
+        }
+    }
+
+    pub fn walk(&self) -> Walk<'_> {
+        Walk::new(&self.operands, self.walk_options())
+    }
+}
+
+impl Mode {
+    pub fn builds(&self) -> bool {
+        matches!(self, Self::Build | Self::BuildAndCompress)
+    }
+
+    pub fn compresses(&self) -> bool {
+        matches!(self, Self::Compress | Self::BuildAndCompress)
+    }
+
+    /// Whether the inputs are plain files and not `.hcz` files.
+    pub fn reads_originals(&self) -> bool {
+        self.builds() || self.compresses()
+    }
+
+    /// How it is spelt on the command line.
+    pub(super) fn flag(&self) -> &'static str {
+        match self {
+            Self::Build => "-b",
+            Self::BuildAndCompress => "-b -c",
+            Self::Compress => "-c",
+            Self::Decompress => "-d",
+            Self::Test => "-t",
+            Self::List(_) => "-l",
+            Self::Search(_) => "-g",
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Which flag means something in which mode. A flag given in another mode gets a warning.
+
+/// The flags that choose a mode.
+pub const MODES: [&str; 6] = ["-b", "-c", "-d", "-t", "-l", "-g"];
+
+/// Every other flag, by its shortest spelling, and the modes that it applies to.
+const TABLE: &[(&[&str], &[&str])] = &[
+    (&["-R", "--include", "--exclude", "-q", "--generate", "-h", "-V"], &MODES),
+    (&["-D", "-T"], &["-b", "-c", "-d", "-t", "-g"]),
+    (&["-v"], &["-b", "-c", "-d", "-t", "-l"]),
+    (&["-o", "--stdout", "-f"], &["-b", "-c", "-d"]),
+    (&["--output-dir", "--rm", "-k"], &["-c", "-d"]),
+    (&["--best", "--tokens"], &["-b", "-c"]),
+    (&["--classic"], &["-b"]),
+    (&["--range"], &["-d"]),
+    (&["--json", "--codes"], &["-l"]),
+    (&["-i", "-w", "-F", "-n", "-A", "-B", "-C"], &["-g"]),
+    (&["--count", "--files-with-matches", "--invert-match"], &["-g"]),
+];
+
+/// Whether `flag` means something in `mode`, which is one mode's flag or several, as in `-b -c`.
+pub fn applies(flag: &str, mode: &str) -> bool {
+    let mut rows = TABLE.iter().filter(|(flags, _)| flags.contains(&flag));
+    MODES.contains(&flag) || rows.any(|(_, modes)| mode.split(' ').any(|it| modes.contains(&it)))
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::{MODES, TABLE};
+    use crate::cli::args::flags::Flags;
+    use crate::cli::args::spelling::name_of;
+
+    #[test]
+    fn the_table_has_each_of_claps_flags_once() {
+        let command = Flags::command();
+        let flags = command.get_arguments().filter(|flag| !flag.is_positional());
+        let mut defined: Vec<_> = flags.map(name_of).collect();
+        let mut listed: Vec<_> =
+            TABLE.iter().flat_map(|row| row.0).chain(&MODES).copied().collect();
+        defined.sort();
+        listed.sort();
+        assert_eq!(listed, defined);
+    }
+
+    #[test]
+    fn the_table_names_only_real_modes() {
+        assert!(TABLE.iter().flat_map(|row| row.1).all(|mode| MODES.contains(mode)));
+    }
+}

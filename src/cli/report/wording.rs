@@ -1,0 +1,84 @@
+//! Words the library's errors and notices, with the next step in terms of flags.
+
+use std::io::ErrorKind;
+
+use hcz::files::escape::shown;
+use hcz::files::{Cause, Error, Notice};
+
+use super::problem::Problem;
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Self {
+        let problem = Self::new(&error);
+        match next_step(&error.cause) {
+            _ if error.io_kind() == Some(ErrorKind::BrokenPipe) => problem.closed_pipe(),
+            Some(hint) => problem.hint(hint),
+            None => problem,
+        }
+    }
+}
+
+impl From<Notice> for Problem {
+    fn from(notice: Notice) -> Self {
+        match notice {
+            Notice::OldCodebookKept { path, kept } => {
+                Self::at(&path, format!("the old codebook is kept as {}", shown(&kept)))
+                    .hint("the files compressed with it still need it")
+            }
+            Notice::NotRemoved(path, why) => Self::at(&path, format!("not removed, because {why}")),
+        }
+    }
+}
+
+fn next_step(cause: &Cause) -> Option<&str> {
+    use Cause::*;
+    Some(match cause {
+        Io { error, .. } => return after_failed_call(error.kind()),
+        Content(error) => return after_bad_content(error),
+        BadGlob { reason, .. } => reason,
+        NoLongerAFile => "run hcz again",
+        IsCodebook => "-l checks and describes a codebook",
+        ClassicWithoutCodebook | ClassicWithNativeCodebook(_) => {
+            "name the text codebook that made it"
+        }
+        MissingCodebook { .. } => "name the one that it was compressed with",
+        Exists | OtherFileInTheWay => "use -f to replace it",
+        IsLink => "use -f to replace the link itself",
+        Irreplaceable(_) | LandsOnInput | LandsOnCodebook | WouldReplaceCodebook => {
+            "choose another place for the output"
+        }
+        NotAFolder => "move it away, or choose another --output-dir",
+        OutputTaken(_) => "give each its own --output-dir",
+        NoSuffix | NoPlaceBeside => "name the output with -o, or use --stdout",
+        BrokenCodebookInTheWay(_) => "use -f to set it aside and build anew",
+        NoRoomForOldCodebook => "the old codebook must be kept there, so move it away",
+        Changed => "run hcz again with -f once it is at rest",
+        Mismatch(_) => "run hcz again with -f",
+    })
+}
+
+fn after_bad_content(error: &hcz::Error) -> Option<&'static str> {
+    use hcz::Error::*;
+    Some(match error {
+        Damaged(_) => "restore it from a backup",
+        CutShort => "copy or download it again",
+        NewerVersion(_) => "upgrade hcz",
+        NotCompressed => "hcz reads only what hcz -c wrote",
+        NotACodebook => "build one with -b",
+        UnknownWord { .. } => "build the codebook again with this file among the inputs",
+        _ => return None,
+    })
+}
+
+fn after_failed_call(kind: ErrorKind) -> Option<&'static str> {
+    Some(match kind {
+        ErrorKind::NotFound | ErrorKind::NotADirectory => "check the path",
+        ErrorKind::PermissionDenied => "check the permissions on it and on its folder",
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "free some space or write elsewhere",
+        ErrorKind::FileTooLarge => "raise the limit (ulimit -f) or write elsewhere",
+        ErrorKind::ReadOnlyFilesystem => "write elsewhere with -o or --output-dir",
+        ErrorKind::AlreadyExists => "move that away or write elsewhere",
+        ErrorKind::InvalidFilename => "use a shorter name",
+        _ => return None,
+    })
+}

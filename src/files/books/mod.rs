@@ -1,0 +1,9 @@
+//! Codebooks as files: loading a named one, finding others by id, and saving a new one.
+
+mod book;
+mod finder;
+mod save;
+
+pub use book::{Book, NamedBook};
+pub use finder::Finder;
+pub use save::{check_target, save};

@@ -1,0 +1,33 @@
+//! Files on disk: finding and reading inputs, finding and saving codebooks, and writing and
+//! removing files so that no accident loses data.
+//!
+//! This serves the `hcz` program and the Python binding, and may change in any release. It never
+//! prints: what goes wrong is an [`Error`], and what else a user should hear is a [`Notice`].
+
+#[cfg(not(unix))]
+compile_error!("the `files` feature needs Unix; for the library alone, turn the features off");
+
+mod access;
+pub mod books;
+mod disk;
+mod error;
+pub mod escape;
+mod input;
+mod kind;
+pub mod names;
+mod notice;
+pub mod os;
+pub mod output;
+pub mod pool;
+mod remove;
+mod unpack;
+pub mod walk;
+
+pub use access::Access;
+pub use disk::{DiskFile, Entry, FileCursor, FileInput, Origin};
+pub use error::{Cause, Error, Instead, OrCannot, Result};
+pub use input::{HeadBuffer, Input};
+pub use kind::Kind;
+pub use notice::{Kept, Notice, Observer};
+pub use remove::{Remover, secure_codebook};
+pub use unpack::{Decoding, Unpacker, classic_text};

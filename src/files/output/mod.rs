@@ -1,0 +1,17 @@
+//! Every byte that hcz writes to a file goes through here, so the rules of safety stand once.
+
+mod compare;
+mod file;
+mod route;
+mod sink;
+mod staged;
+mod stream;
+mod temporary;
+mod tree;
+
+pub use compare::Comparison;
+pub use file::{NewFile, Rules, replaceable, sync};
+pub use route::{Destination, Direction, Output, Outputs};
+pub use sink::write_through;
+pub use stream::{STDOUT_NAME, Stream};
+pub use tree::OutputTree;
