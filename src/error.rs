@@ -64,9 +64,15 @@ pub enum Error {
     /// A native `.hcz` was to be decoded with a classic codebook.
     #[error("a native .hcz file, but the codebook is a classic one")]
     NeedsNativeCodebook,
-    /// A classic codebook passes one of its limits.
+    /// A classic codebook or a pack passes one of its limits.
     #[error("too large: {0}")]
     TooLarge(Detail),
+    /// The bytes given as a pack are something else.
+    #[error("not a pack")]
+    NotAPack,
+    /// A pack cannot hold this name, or this target of a link.
+    #[error("a pack cannot hold the name {0}")]
+    BadName(Detail),
 }
 
 /// What exactly was wrong, for people to read. The wording may change between releases.
@@ -93,6 +99,11 @@ impl Error {
     #[cold]
     pub(crate) fn rewritten(detail: impl Into<String>) -> Self {
         Self::Rewritten(Detail(detail.into()))
+    }
+
+    #[cold]
+    pub(crate) fn bad_name(name: &[u8], fault: &str) -> Self {
+        Self::BadName(Detail(format!("{}: {fault}", crate::classic::quote(name))))
     }
 
     #[cold]

@@ -34,6 +34,7 @@
 //! | compress or decompress a slice or a whole stream | [`Compressor`], [`Decompressor`] |
 //! | compress through `Write` | [`Encoder`] |
 //! | decompress through `Read`, or read a part through `Seek` | [`Decoder`] |
+//! | keep a tree in one file, and read any member or line | [`PackWriter`], [`Pack`] |
 //! | learn sizes and the codebook needed | [`Summary`], [`is_compressed`] |
 //!
 //! The library never prints or exits, and starts threads only when told to. Its one feature, `cli`,
@@ -50,6 +51,7 @@ pub mod files;
 mod huffman;
 mod options;
 mod ordered;
+mod pack;
 mod tokenizer;
 mod train;
 
@@ -57,11 +59,17 @@ pub use codebook::{Code, Codebook, CodebookId};
 pub use container::{Compressor, Decoder, Decompressor, Encoder, Sizes, Summary, is_compressed};
 pub use error::{Detail, Error, Result};
 pub use options::{Effort, Tokens};
+pub use pack::{
+    Attributes, Member, MemberKind, MemberLines, MemberReader, Members, Pack, PackOptions,
+    PackWriter, ReadAt, is_pack,
+};
 pub use train::Trainer;
 
 /// What only the `hcz` program and the Python binding need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::pack::PackSummary;
+
     pub mod ordered {
         pub use crate::ordered::*;
     }
