@@ -103,7 +103,7 @@ impl Error {
 
     #[cold]
     pub(crate) fn bad_name(name: &[u8], fault: &str) -> Self {
-        Self::BadName(Detail(format!("{}: {fault}", crate::classic::quote(name))))
+        Self::BadName(Detail(format!("{:?}: {fault}", String::from_utf8_lossy(name))))
     }
 
     #[cold]
