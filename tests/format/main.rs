@@ -5,6 +5,7 @@ mod forge;
 mod golden;
 mod hostile;
 mod mutated;
+mod packs;
 mod plain;
 mod written;
 

@@ -75,13 +75,18 @@ impl Pack {
     pub fn verify_rest(&self) -> Result<()> {
         let store = self.store();
         let mut books = BTreeSet::from([Extent::default()]);
-        let mut end = store.source.end;
+        let (mut end, mut bases) = (store.source.end, BTreeSet::new());
         while end != 0 {
             let footer = Footer::read(&store.source, end)?;
             verify_tables(store, &footer, &mut books)?;
+            bases.remove(&end);
+            bases.insert(footer.base);
             end = footer.previous;
         }
-        Ok(())
+        match bases.last() {
+            Some(1..) => Err(Error::damaged("a footer's base is no segment")),
+            _ => Ok(()),
+        }
     }
 }
 

@@ -3,6 +3,8 @@
 
 pub mod built_in;
 pub mod codebook;
+pub mod pack;
+pub mod pack_rows;
 pub mod payload;
 pub mod reading;
 

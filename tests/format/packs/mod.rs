@@ -1,0 +1,6 @@
+//! Checks the library against the format of packs.
+
+mod agreement;
+mod forge;
+mod golden;
+mod hostile;
