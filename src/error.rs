@@ -64,7 +64,7 @@ pub enum Error {
     /// A native `.hcz` was to be decoded with a classic codebook.
     #[error("a native .hcz file, but the codebook is a classic one")]
     NeedsNativeCodebook,
-    /// A classic codebook or a pack passes one of its limits.
+    /// A classic codebook, a pack or a search passes one of its limits.
     #[error("too large: {0}")]
     TooLarge(Detail),
     /// The bytes given as a pack are something else.
@@ -73,6 +73,9 @@ pub enum Error {
     /// A pack cannot hold this name, or this target of a link.
     #[error("a pack cannot hold the name {0}")]
     BadName(Detail),
+    /// A search pattern breaks the rules of its syntax.
+    #[error("bad pattern: {0}")]
+    BadPattern(Detail),
 }
 
 /// What exactly was wrong, for people to read. The wording may change between releases.
@@ -104,6 +107,11 @@ impl Error {
     #[cold]
     pub(crate) fn bad_name(name: &[u8], fault: &str) -> Self {
         Self::BadName(Detail(format!("{:?}: {fault}", String::from_utf8_lossy(name))))
+    }
+
+    #[cfg(feature = "search")]
+    pub(crate) fn bad_pattern(detail: String) -> Self {
+        Self::BadPattern(Detail(detail))
     }
 
     #[cold]

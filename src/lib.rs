@@ -35,6 +35,7 @@
 //! | compress through `Write` | [`Encoder`] |
 //! | decompress through `Read`, or read a part through `Seek` | [`Decoder`] |
 //! | keep a tree in one file, and read any member or line | [`PackWriter`], [`Pack`] |
+//! | find the lines of a pack that match, with the feature `search` | `Pattern`, `Pack::search` |
 //! | learn sizes and the codebook needed | [`Summary`], [`is_compressed`] |
 //!
 //! The library never prints or exits, and starts threads only when told to. Its one feature, `cli`,
@@ -52,6 +53,8 @@ mod huffman;
 mod options;
 mod ordered;
 mod pack;
+#[cfg(feature = "search")]
+mod search;
 mod tokenizer;
 mod train;
 
@@ -63,6 +66,8 @@ pub use pack::{
     Attributes, Member, MemberKind, MemberLines, MemberReader, Members, Pack, PackOptions,
     PackWriter, ReadAt, is_pack,
 };
+#[cfg(feature = "search")]
+pub use search::{Match, Matches, Pattern, PatternBuilder};
 pub use train::Trainer;
 
 /// What only the `hcz` program and the Python binding need. It may change in any release.
@@ -72,6 +77,11 @@ pub mod internal {
 
     pub mod ordered {
         pub use crate::ordered::*;
+    }
+
+    #[cfg(feature = "search")]
+    pub mod search {
+        pub use crate::search::*;
     }
 }
 

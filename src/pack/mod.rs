@@ -7,6 +7,7 @@
 mod books;
 mod cache;
 pub(crate) mod format;
+pub(crate) mod index;
 mod member;
 mod merge;
 pub(crate) mod read;

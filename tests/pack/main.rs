@@ -4,4 +4,6 @@ mod appending;
 mod damage;
 mod fixtures;
 mod reading;
+#[cfg(feature = "search")]
+mod search;
 mod writing;

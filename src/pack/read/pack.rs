@@ -126,6 +126,11 @@ impl Pack {
         )
     }
 
+    /// Whether it has a [search index](crate::PackOptions::with_index).
+    pub fn has_index(&self) -> bool {
+        self.store().latest().is_indexed
+    }
+
     pub(crate) fn store(&self) -> &Store {
         &self.0.store
     }

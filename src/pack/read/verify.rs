@@ -6,12 +6,12 @@ use std::ops::Range;
 use super::pack::Pack;
 use super::store::Store;
 use super::text::TextReader;
-use crate::pack::books;
 use crate::pack::format::block_rows::{Block, Place};
 use crate::pack::format::footer::Footer;
 use crate::pack::format::piece_rows::Piece;
 use crate::pack::member::Member;
 use crate::pack::source::Extent;
+use crate::pack::{books, index};
 use crate::{Error, Result, ordered};
 
 /// Blocks go to a thread in runs of about this much text, so that threads seldom wait for a turn.
@@ -74,11 +74,11 @@ impl Pack {
     #[doc(hidden)]
     pub fn verify_rest(&self) -> Result<()> {
         let store = self.store();
-        let mut books = BTreeSet::from([Extent::default()]);
+        let mut checked = BTreeSet::from([Extent::default()]);
         let (mut end, mut bases) = (store.source.end, BTreeSet::new());
         while end != 0 {
             let footer = Footer::read(&store.source, end)?;
-            verify_tables(store, &footer, &mut books)?;
+            verify_tables(store, &footer, &mut checked)?;
             bases.remove(&end);
             bases.insert(footer.base);
             end = footer.previous;
@@ -90,8 +90,8 @@ impl Pack {
     }
 }
 
-/// `books` has the codebooks that need no further check.
-fn verify_tables(store: &Store, footer: &Footer, books: &mut BTreeSet<Extent>) -> Result<()> {
+/// `checked` has the codebooks and index pieces that need no further check.
+fn verify_tables(store: &Store, footer: &Footer, checked: &mut BTreeSet<Extent>) -> Result<()> {
     let start = match footer.base {
         0 => Place::default(),
         base => Footer::read(&store.source, base)?.total,
@@ -103,7 +103,7 @@ fn verify_tables(store: &Store, footer: &Footer, books: &mut BTreeSet<Extent>) -
         if std::mem::replace(&mut place, block.end()) != block.start {
             return inconsistent();
         }
-        if books.insert(block.book) {
+        if checked.insert(block.book) {
             books::verify(&store.source, block.book)?;
         }
     }
@@ -114,9 +114,12 @@ fn verify_tables(store: &Store, footer: &Footer, books: &mut BTreeSet<Extent>) -
     }
     let mut covered = start.block;
     for piece in store.scan::<Piece>(footer.pieces) {
-        let blocks = piece?.blocks;
-        if std::mem::replace(&mut covered, blocks.end) > blocks.start {
+        let piece = piece?;
+        if std::mem::replace(&mut covered, piece.blocks.end) > piece.blocks.start {
             return inconsistent();
+        }
+        if checked.insert(piece.extent) {
+            index::verify(&store.source, &piece)?;
         }
     }
     if place != footer.total || covered > place.block { inconsistent() } else { Ok(()) }

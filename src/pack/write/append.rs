@@ -67,7 +67,8 @@ impl PackWriter<File> {
         let earlier = Pack::from_source(file.try_clone()?)?;
         let end = earlier.store().source.end;
         transaction.begin(end)?;
-        Ok(Self::after(Sink::new(file, write_at, end), options, Some((earlier, transaction))))
+        Self::after(Sink::new(file, write_at, end), options, Some((earlier, transaction)))
+            .with_whole_index()
     }
 }
 

@@ -4,6 +4,7 @@
 mod append;
 mod commit;
 mod duplicates;
+mod indexer;
 mod options;
 mod segment;
 mod sink;

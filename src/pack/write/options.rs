@@ -15,6 +15,7 @@ pub struct PackOptions {
     threads: usize,
     pub(super) block_size: Option<usize>,
     pub(super) codebook: Option<Codebook>,
+    pub(super) has_index: bool,
     pub(super) progress: Option<Progress>,
 }
 
@@ -54,6 +55,15 @@ impl PackOptions {
         Self { codebook: Some(book.clone()), ..self }
     }
 
+    /// Adds an index that lets a search skip most blocks. It takes up to 5% of the text.
+    ///
+    /// An append keeps up the index of a pack that has one, whatever this says. With `true`, it
+    /// also indexes the earlier text of a pack that has none.
+    #[must_use]
+    pub fn with_index(self, has_index: bool) -> Self {
+        Self { has_index, ..self }
+    }
+
     /// Has `progress` told of each further stretch of input that is dealt with, in bytes, on any
     /// thread. An error from it fails the writer.
     #[doc(hidden)]
@@ -82,6 +92,7 @@ impl fmt::Debug for PackOptions {
             .field("threads", &self.threads())
             .field("block_size", &self.block_size)
             .field("codebook", &self.codebook)
+            .field("has_index", &self.has_index)
             .finish_non_exhaustive()
     }
 }

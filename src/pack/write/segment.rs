@@ -29,8 +29,10 @@ pub(super) fn finish(
     settings: Footer,
 ) -> Result<()> {
     let levels = earlier.map_or(&[][..], |store| &store.levels);
-    let mut rows = members.rows() + text.blocks.rows() + text.pieces.rows();
-    let mut kept = levels.len();
+    let mut rows = members.rows() + text.blocks.rows() + text.indexer.pieces.rows();
+    // A level lists the index pieces of its own blocks, so a first index replaces all levels.
+    let gains_index = levels.last().is_some_and(|latest| latest.is_indexed != settings.is_indexed);
+    let mut kept = if gains_index { 0 } else { levels.len() };
     while kept > 0 && levels[kept - 1].rows() <= rows.saturating_mul(LEVEL_RATIO) {
         kept -= 1;
         rows += levels[kept].rows();
@@ -43,7 +45,7 @@ pub(super) fn finish(
         total: text.place,
         members: table::write(merged.with(members, |level| level.members), sink)?,
         blocks: table::write(merged.with(text.blocks, |level| level.blocks), sink)?,
-        pieces: table::write(merged.with(text.pieces, |level| level.pieces), sink)?,
+        pieces: table::write(merged.with(text.indexer.pieces, |level| level.pieces), sink)?,
         ..settings
     };
     if footer.members.rows > MAX_MEMBERS {

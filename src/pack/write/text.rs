@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::ops::Range;
 
+use super::indexer::Indexer;
 use super::options::PackOptions;
 use super::sink::Sink;
 use super::spool::Spool;
@@ -10,7 +11,7 @@ use crate::codec::MAX_BLOCK;
 use crate::pack::books;
 use crate::pack::format::block::Sealer;
 use crate::pack::format::block_rows::{Block, Place, count_line_feeds};
-use crate::pack::format::piece_rows::Piece;
+use crate::pack::index::BlockGrams;
 use crate::pack::source::Extent;
 use crate::pack::training::{Choice, Chooser};
 use crate::{Codebook, Effort, Error, Result, ordered};
@@ -25,14 +26,12 @@ const DEFAULT_BLOCK_SIZE: usize = 64 << 10;
 /// A block gives up at most one part in this many to end with a member or a line.
 const CUT_SLACK: usize = 8;
 
-/// A block is cut only once this much of what follows it is at hand, or the segment has ended.
-const LOOKAHEAD: usize = 16;
-
 #[derive(Default)]
 struct Worker {
     sealer: Sealer,
     cut: Range<usize>,
     line_feeds: u64,
+    grams: Option<BlockGrams>,
 }
 
 pub(super) struct TextWriter {
@@ -48,7 +47,14 @@ pub(super) struct TextWriter {
     book: Option<(Codebook, Extent)>,
     workers: Vec<Worker>,
     pub(super) blocks: Spool<Block>,
-    pub(super) pieces: Spool<Piece>,
+    pub(super) indexer: Indexer,
+}
+
+fn block_size(options: &PackOptions) -> usize {
+    options.block_size.unwrap_or(match options.effort {
+        Effort::Fast => DEFAULT_BLOCK_SIZE,
+        Effort::Best => MAX_BLOCK,
+    })
 }
 
 impl TextWriter {
@@ -66,7 +72,7 @@ impl TextWriter {
             book,
             workers: (0..options.threads()).map(|_| Worker::default()).collect(),
             blocks: Spool::new(),
-            pieces: Spool::new(),
+            indexer: Indexer::new(place.block, block_size(&options)),
             options,
         }
     }
@@ -108,6 +114,9 @@ impl TextWriter {
                 let block = &text[worker.cut.clone()];
                 worker.sealer.encode(&book, self.options.effort, block);
                 worker.line_feeds = count_line_feeds(block);
+                let (start, size) = (worker.cut.start, block_size(&self.options));
+                let grams = || BlockGrams::new(block, start, &self.member_ends, size);
+                worker.grams = self.options.has_index.then(grams);
                 Ok(())
             },
             |worker| {
@@ -121,6 +130,7 @@ impl TextWriter {
                 };
                 self.place = block.end();
                 self.blocks.push(block);
+                worker.grams.take().map_or(Ok(()), |grams| self.indexer.push(grams, sink))?;
                 self.options.report(block.length).map_err(Error::Io)
             },
         )?;
@@ -131,13 +141,9 @@ impl TextWriter {
     }
 
     fn cuts(&self, is_last: bool) -> Vec<Range<usize>> {
-        let size = self.options.block_size.unwrap_or(match self.options.effort {
-            Effort::Fast => DEFAULT_BLOCK_SIZE,
-            Effort::Best => MAX_BLOCK,
-        });
+        let size = block_size(&self.options);
         let (mut cuts, mut start) = (Vec::new(), 0);
-        let held_back = if is_last { 0 } else { LOOKAHEAD };
-        while self.pending.len() - start > size + held_back {
+        while self.pending.len() - start > size {
             let end = self.best_end(start + size - size / CUT_SLACK, start + size);
             cuts.push(std::mem::replace(&mut start, end)..end);
         }

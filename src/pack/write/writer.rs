@@ -68,6 +68,7 @@ impl<W: Write + Send> PackWriter<W> {
         if options.block_size.is_none() && latest.block_size != 0 {
             options = options.with_block_size(latest.block_size as usize);
         }
+        options.has_index |= latest.is_indexed;
         Self {
             sink,
             text: TextWriter::new(options.clone(), latest.total, store.and_then(latest_book)),
@@ -77,6 +78,17 @@ impl<W: Write + Send> PackWriter<W> {
             earlier,
             has_failed: false,
         }
+    }
+
+    /// Indexes the text of the earlier pack, if this append is the first to ask for an index.
+    pub(super) fn with_whole_index(mut self) -> Result<Self> {
+        if let Some((pack, _)) = &self.earlier
+            && self.options.has_index
+            && !pack.has_index()
+        {
+            self.text.indexer.add_all_of(pack, &self.options, &mut self.sink)?;
+        }
+        Ok(self)
     }
 
     /// Adds a file that holds `bytes`, with no mode and no time.
@@ -172,15 +184,18 @@ impl<W: Write + Send> PackWriter<W> {
     /// Writes what is left and the tables, flushes the output, and gives it back.
     pub fn finish(mut self) -> Result<W> {
         self.writing(|writer| writer.text.write_batch(&mut writer.sink, true))?;
-        let Self { mut sink, text, members, options, earlier, duplicates, .. } = self;
+        let Self { mut sink, mut text, members, options, earlier, duplicates, .. } = self;
         drop(duplicates);
         let (pack, transaction) = earlier.unzip();
         let store = pack.as_ref().map(Pack::store);
-        if store.is_some() && members.rows() == 0 {
+        let is_as_asked = |pack: &Pack| pack.has_index() == options.has_index;
+        if members.rows() == 0 && pack.as_ref().is_some_and(is_as_asked) {
             return sink.finish();
         }
+        text.indexer.finish(&mut sink)?;
         let settings = Footer {
             block_size: options.block_size.unwrap_or(0) as u64,
+            is_indexed: options.has_index,
             ..store.map(|store| *store.latest()).unwrap_or_default()
         };
         segment::finish(&mut sink, text, members, store, settings)?;
