@@ -4,3 +4,4 @@ mod agreement;
 mod forge;
 mod golden;
 mod hostile;
+mod index;

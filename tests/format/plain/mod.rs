@@ -3,6 +3,7 @@
 
 pub mod built_in;
 pub mod codebook;
+pub mod index;
 pub mod pack;
 pub mod pack_rows;
 pub mod payload;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use twox_hash::XxHash3_64;
 
+use super::index::IndexPiece;
 use super::pack_rows::{BlockRow, Columns, Extent, MemberRow, PieceRow, Row};
 use super::{Book, CUT_SHORT, TOO_LONG, Verdict, built_in, payload, require};
 
@@ -150,6 +151,9 @@ impl<'a> PackReader<'a> {
                 let book = self.stored_codebook(row.book)?;
                 self.books.insert(row.book, book);
             }
+        }
+        for row in &segment.pieces {
+            IndexPiece::parse(self.bytes(row.extent)?, row.first, row.count as usize)?;
         }
         Ok(segment)
     }

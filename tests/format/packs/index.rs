@@ -1,0 +1,106 @@
+//! Holds the index that the library writes to the promise of its specification.
+
+use fastrand::Rng;
+use hcz::{PackOptions, PackWriter};
+use twox_hash::XxHash3_64;
+
+use super::agreement::read_alike;
+use crate::for_seeds;
+use crate::plain::index::IndexPiece;
+
+/// Lines of every length up to several blocks, some of them with the bytes that leave a block unfiltered.
+fn file(random: &mut Rng) -> Vec<u8> {
+    let mut text = Vec::new();
+    for _ in 0..random.usize(..12) {
+        let longest = [5, 40, 40, 40, 300, 1500][random.usize(..6)];
+        for _ in 0..random.usize(..longest) {
+            text.extend(["The ", "tide ", "É", "7"][random.usize(..4)].bytes());
+            text.extend((random.u8(..4) == 0).then(|| random.alphabetic() as u8));
+        }
+        text.extend((random.u8(..40) == 0).then(|| [0x00, 0xFE, 0xFF][random.usize(..3)]));
+        text.push(b'\n');
+    }
+    text.pop_if(|_| random.bool());
+    text
+}
+
+fn indexed(random: &mut Rng, files: usize) -> Vec<u8> {
+    let options = PackOptions::default().with_block_size(1 << 10).with_index(true);
+    let mut writer = PackWriter::new(Vec::new(), options).unwrap();
+    for number in 0..files {
+        writer.add(number.to_string(), &file(random)).unwrap();
+    }
+    writer.finish().unwrap()
+}
+
+/// The one piece of a small pack.
+fn stored_piece(data: &[u8]) -> &[u8] {
+    let (position, size) = read_alike(data).unwrap().pieces[0].extent;
+    &data[position as usize..][..size as usize]
+}
+
+#[test]
+fn each_block_has_the_grams_of_the_lines_that_touch_it() {
+    let (mut with_common, mut ruled_out) = (0, 0);
+    for_seeds(6, |random| {
+        let files = [8, 70][random.usize(..2)];
+        let data = indexed(random, files);
+        let pack = read_alike(&data).unwrap();
+        let piece = IndexPiece::parse(stored_piece(&data), 0, pack.blocks.len()).unwrap();
+        with_common += usize::from(piece.common.contains(&true));
+        ruled_out += (0..pack.blocks.len()).filter(|&it| !piece.allows(it, b"absent word")).count();
+
+        let block_at =
+            |offset: usize| pack.blocks.partition_point(|it| it.starts[1] <= offset as u64) - 1;
+        for member in pack.members.values() {
+            let mut offset = member.offset as usize;
+            for line in pack.bytes_of(member).split_inclusive(|&byte| byte == b'\n') {
+                for block in block_at(offset)..=block_at(offset + line.len() - 1) {
+                    let row = &pack.blocks[block];
+                    let text = &pack.text[row.starts[1] as usize..][..row.length as usize];
+                    assert!(piece.keeps_promise(block, text, line), "block {block} at {offset}");
+                }
+                offset += line.len();
+            }
+        }
+    });
+    assert!(with_common > 0 && ruled_out > 100, "{with_common} and {ruled_out}");
+}
+
+#[test]
+fn the_bytes_are_the_same_on_any_machine() {
+    let text: String =
+        (0..9000_u32).map(|n| format!("Line {} É\n", n.wrapping_mul(n * 977))).collect();
+    let options = PackOptions::default().with_block_size(1 << 10).with_index(true);
+    let mut writer = PackWriter::new(Vec::new(), options).unwrap();
+    writer.add("a", text.as_bytes()).unwrap();
+    assert_eq!(
+        XxHash3_64::oneshot(stored_piece(&writer.finish().unwrap())),
+        14_816_579_025_242_877_261
+    );
+}
+
+#[test]
+fn a_header_that_lies_is_refused_and_hides_no_line() {
+    let data = indexed(&mut Rng::with_seed(1), 5);
+    let (position, size) = read_alike(&data).unwrap().pieces[0].extent;
+    let (start, check) = (position as usize, (position + size) as usize - 4);
+    assert!(size < 4096);
+    for (at, bytes) in
+        [(0, &[0; 4][..]), (0, &[0xFF; 4]), (4, &[0]), (4, &[33]), (5, &[1]), (5, &[2])]
+    {
+        let mut forged = data.clone();
+        forged[start + at..][..bytes.len()].copy_from_slice(bytes);
+        let hash = XxHash3_64::oneshot_with_seed(0, &forged[start..check]) as u32;
+        forged[check..][..4].copy_from_slice(&hash.to_le_bytes());
+        assert!(read_alike(&forged).is_err(), "{bytes:?} at {at}");
+
+        #[cfg(feature = "search")]
+        {
+            let pattern = hcz::Pattern::new("The tide").unwrap();
+            let count =
+                |data| hcz::Pack::from_source(data).unwrap().search(&pattern).flatten().count();
+            assert!(count(forged) == count(data.clone()) && count(data.clone()) > 0);
+        }
+    }
+}
