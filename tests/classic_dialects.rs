@@ -96,6 +96,29 @@ fn crlf_and_a_byte_order_mark_change_nothing() {
 }
 
 #[test]
+fn an_empty_token_stands_for_nothing_where_it_cannot_have_been_a_cr() {
+    let books = [
+        ("bare-escape", "$\n0\towl\n10\t\n11\t$\n"),
+        ("bare-escape", "$^%\n0\towl\n11\t$^%\n10\t\n"),
+        ("literal-space", "\\\n10\t\n0\towl\n11\t \n"),
+        ("backslash-S", "\\\n0\towl\n11\t\\S\n10\t\n\n"),
+        ("decimal", "/\n0\towl\n10\t\n11\t/32\n"),
+        ("caret-w", "^%\n0\towl\n10\t\n11\t^%w\n"),
+    ];
+    for (dialect, clean) in books {
+        let crlf = (dialect != "bare-escape").then(|| clean.replace('\n', "\r\n"));
+        for file in crlf.as_deref().into_iter().chain([clean]) {
+            check(file, &(dialect, "", "owl  owl", "011110"));
+            let book = Codebook::from_bytes(file).unwrap();
+            assert_eq!(decode(&book, "01110110").unwrap(), "owl  owl", "{file:?}");
+        }
+    }
+    for file in ["0\towl\n10\t\n11\t<\\s>\n", "$\n0\towl\n10\t\n11\t$s\n"] {
+        assert!(matches!(refusal(file), Error::Rewritten(_)), "{file:?}");
+    }
+}
+
+#[test]
 fn a_mix_of_line_ends_is_refused() {
     for &(dialect, clean, ..) in FIXTURES.iter().filter(|fixture| fixture.2 == OWL) {
         for (at, _) in clean.match_indices('\n') {

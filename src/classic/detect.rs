@@ -1,7 +1,7 @@
 //! Tells which dialect a codebook is in, and reads its tokens accordingly.
 
 use super::dialect::{DIALECTS, Dialect, FirstLine, Reading, Sign, WHITESPACE};
-use super::rows::{Layout, Row, Span, mixed_line_ends};
+use super::rows::{Layout, Row, Span, emptied_row, mixed_line_ends};
 use crate::error::quote;
 use crate::{Error, Result};
 
@@ -33,6 +33,7 @@ impl Layout<'_> {
                 ))
             };
             self.rows[index].token = match self.read_as(dialect, written) {
+                _ if self.is_empty_row(dialect, row)? => Span::new(0..0),
                 Reading::Escape(None) => Span::new(0..0),
                 Reading::Escape(Some(byte)) => {
                     if std::mem::replace(&mut spelt[usize::from(byte)], true) {
@@ -51,6 +52,18 @@ impl Layout<'_> {
             };
         }
         Ok(self.rows)
+    }
+
+    /// Whether the row stands for no bytes. With CRLF, an empty row looks like that of a CR, and is
+    /// taken for one in a dialect that can have one.
+    fn is_empty_row(&self, dialect: &Dialect, row: Row) -> Result<bool> {
+        let has_no_bare_cr = self.first_line.is_some() && dialect.splits_at_carriage_return();
+        match row.token.of(self.file) {
+            [] if has_no_bare_cr || dialect.writes_empty_rows => Ok(true),
+            [] => Err(emptied_row(row.line(self.file))),
+            [b'\r'] => Ok(self.crlf && has_no_bare_cr),
+            _ => Ok(false),
+        }
     }
 
     fn candidates(&self) -> impl Iterator<Item = &'static Dialect> {

@@ -16,6 +16,8 @@ pub(super) struct Dialect {
     spellings: &'static [(&'static str, &'static str)],
     /// Whether every control byte is spelt as a number, and a word's leading `/` is doubled.
     numbered: bool,
+    /// Whether the program is known to write rows whose token is empty.
+    pub(super) writes_empty_rows: bool,
     /// What the program writes after the last code of a `.hcz`.
     pub(super) hcz_ending: &'static [u8],
 }
@@ -67,6 +69,7 @@ const fn dialect(
         sign,
         spellings,
         numbered: false,
+        writes_empty_rows: false,
         hcz_ending: b"",
     }
 }
@@ -104,8 +107,8 @@ pub(super) static DIALECTS: [Dialect; 14] = {
         Dialect { prefixed: false, ..dialect("dollar-s", Exactly("/"), ClosingBlankLine, DOLLAR_S) },
         Dialect { numbered: true, ..dialect("decimal", Exactly("/"), Otherwise, &[("<7", "\x7f")]) },
         Dialect { prefixed: false, ..dialect("dollar-s", Exactly("$"), SpaceAndAscendingCodes, DOLLAR_S) },
-        dialect("bare-escape", Exactly("$"), Otherwise, BARE_ESCAPE),
-        dialect("bare-escape", Exactly("$^%"), Otherwise, BARE_ESCAPE),
+        Dialect { writes_empty_rows: true, ..dialect("bare-escape", Exactly("$"), Otherwise, BARE_ESCAPE) },
+        Dialect { writes_empty_rows: true, ..dialect("bare-escape", Exactly("$^%"), Otherwise, BARE_ESCAPE) },
         dialect("caret-w", Exactly("^%"), Otherwise, CARET_W),
     ]
 };

@@ -31,10 +31,14 @@ mod dialect;
 mod encode;
 mod limits;
 mod rows;
+#[cfg(feature = "files")]
+mod sniff;
 mod split;
 mod train;
 mod tree;
 
 pub use codebook::Codebook;
 pub use decode::{Decoder, is_compressed};
+#[cfg(feature = "files")]
+pub(crate) use sniff::starts_like_codebook;
 pub use train::Trainer;

@@ -46,6 +46,8 @@ pub(super) struct Layout<'a> {
     pub(super) first_line: Option<&'a [u8]>,
     pub(super) rows: Vec<Row>,
     pub(super) closing_blank_line: bool,
+    /// Whether every line ends in CRLF.
+    pub(super) crlf: bool,
 }
 
 impl<'a> Layout<'a> {
@@ -63,8 +65,9 @@ impl<'a> Layout<'a> {
             Some([.., b'\r']) => return Err(mixed_line_ends(1)),
             line => line,
         };
-        let mut layout = Self { file, first_line, rows: Vec::new(), closing_blank_line: false };
-        layout.read_rows(file.len() - body.len(), crlf)?;
+        let mut layout =
+            Self { file, first_line, rows: Vec::new(), closing_blank_line: false, crlf };
+        layout.read_rows(file.len() - body.len())?;
         Ok(layout)
     }
 
@@ -72,30 +75,30 @@ impl<'a> Layout<'a> {
         self.rows.iter().map(|row| row.token.of(self.file))
     }
 
-    fn read_rows(&mut self, mut at: usize, crlf: bool) -> Result<()> {
+    fn read_rows(&mut self, mut at: usize) -> Result<()> {
         while !only_line_ends(&self.file[at..]) {
             if self.rows.len() == limits::MAX_TOKENS {
                 return Err(limits::too_many_tokens());
             }
-            let code = self.read_code(at, crlf)?;
-            let (token, next) = self.read_token(code.clone(), crlf)?;
+            let code = self.read_code(at)?;
+            let (token, next) = self.read_token(code.clone())?;
             self.rows.push(Row { code: Span::new(code), token: Span::new(token) });
             at = next;
         }
-        if !crlf && self.file[at..].contains(&b'\r') {
+        if !self.crlf && self.file[at..].contains(&b'\r') {
             return Err(mixed_line_ends(line_of(self.file, at)));
         }
         self.closing_blank_line = at < self.file.len();
         Ok(())
     }
 
-    fn read_code(&self, start: usize, crlf: bool) -> Result<Range<usize>> {
+    fn read_code(&self, start: usize) -> Result<Range<usize>> {
         let end = start + count_bits(&self.file[start..]);
         let line = || line_of(self.file, start);
         match self.file[end..] {
             [] => Err(Error::CutShort),
             [b'\t', ..] if end > start => Ok(start..end),
-            [b'\r', b'\n', ..] if end == start && !crlf => Err(mixed_line_ends(line())),
+            [b'\r', b'\n', ..] if end == start && !self.crlf => Err(mixed_line_ends(line())),
             [b'\r' | b'\n', ..] if end > start => Err(Error::rewritten(format!(
                 "line {} has a code and no token, as when trailing whitespace is trimmed",
                 line()
@@ -111,10 +114,15 @@ impl<'a> Layout<'a> {
     }
 
     /// Returns the token that follows `code`, and where the next row starts.
-    fn read_token(&self, code: Range<usize>, crlf: bool) -> Result<(Range<usize>, usize)> {
+    fn read_token(&self, code: Range<usize>) -> Result<(Range<usize>, usize)> {
         let start = code.end + 1;
         let line = || line_of(self.file, start);
+        // Only the dialects with no first line write an LF as it is, and none of them an empty token.
+        let may_be_empty = self.first_line.is_some();
         let (token, row_len) = match self.file[start..] {
+            [b'\n'] | [b'\n', b'\n'] if may_be_empty && self.is_last_code(&code) => (0..0, 1),
+            [b'\n', b'0' | b'1', ..] if may_be_empty => (0..0, 1),
+            [b'\r', b'\n', b'\r', b'\n'] if may_be_empty && self.crlf => (0..1, 2),
             [b'\n'] if self.is_last_code(&code) => {
                 return Err(Error::rewritten(
                     "the last row has no token; it may be cut short, or have lost a CR or, \
@@ -126,18 +134,13 @@ impl<'a> Layout<'a> {
             [b'\n', b'\r', b'\n', ..] | [b'\r', b'\n', b'\n', ..] => {
                 return Err(mixed_line_ends(line()));
             }
-            [b'\n', ..] => {
-                return Err(Error::rewritten(format!(
-                    "line {} has an empty token, as when CRLF is turned into LF",
-                    line()
-                )));
-            }
-            [b'\r', b'\n', b'\r', b'\n', ..] if crlf => (1..2, 4),
+            [b'\n', ..] => return Err(emptied_row(line())),
+            [b'\r', b'\n', b'\r', b'\n', ..] if self.crlf => (1..2, 4),
             // Most converters pass over the row of a CR, which seems to end in CRLF already.
             [b'\r', b'\n', ..] => (0..1, 2),
             ref rest => {
                 let end = memchr::memchr(b'\n', rest).ok_or_else(|| self.unended_row(code))?;
-                (0..end - usize::from(crlf), end + 1)
+                (0..end - usize::from(self.crlf), end + 1)
             }
         };
         Ok((start + token.start..start + token.end, start + row_len))
@@ -169,11 +172,15 @@ pub(super) fn mixed_line_ends(line: usize) -> Error {
     ))
 }
 
+pub(super) fn emptied_row(line: usize) -> Error {
+    Error::rewritten(format!("line {line} has an empty token, as when CRLF is turned into LF"))
+}
+
 fn line_of(file: &[u8], at: usize) -> usize {
     1 + memchr::memchr_iter(b'\n', &file[..at]).count()
 }
 
-fn count_bits(text: &[u8]) -> usize {
+pub(super) fn count_bits(text: &[u8]) -> usize {
     let is_bit = |byte: &&u8| matches!(byte, b'0' | b'1');
     text.iter().take_while(is_bit).count()
 }

@@ -10,9 +10,7 @@ use super::os::{self, PROCESS, Status};
 
 const SET_USER: u32 = 0o4000;
 const SET_GROUP: u32 = 0o2000;
-/// The rights of the group and of others.
-const READ: u32 = 0o044;
-const ENTER: u32 = 0o011;
+const GROUP_AND_OTHERS: u32 = 0o077;
 
 /// The mode, owners and time that an output is to have.
 #[derive(Debug, Clone)]
@@ -33,71 +31,92 @@ struct Owners {
 impl Access {
     /// That of any new file.
     pub fn ordinary() -> Self {
-        let mode = 0o666 & !PROCESS.umask;
-        Self { mode, owners: None, modified: None }
+        Self::stored(0o666 & !PROCESS.umask, None)
+    }
+
+    /// That of any new folder.
+    pub fn ordinary_folder() -> Self {
+        Self::stored(0o777 & !PROCESS.umask, None)
+    }
+
+    /// Exactly this mode and time, with the owners of any new file.
+    pub fn stored(mode: u32, modified: Option<SystemTime>) -> Self {
+        Self { mode, owners: None, modified }
+    }
+
+    /// That of any new file, but for its owner alone or, to read, for one group as well.
+    pub(super) fn restricted(group: Option<u32>) -> Self {
+        Self {
+            mode: Self::ordinary().mode & if group.is_some() { 0o740 } else { 0o700 },
+            owners: group.map(|group| Owners { user: PROCESS.user, group, acl: None }),
+            modified: None,
+        }
     }
 
     /// The same as `source` has.
     pub fn like(source: &DiskFile) -> Self {
-        let found = &source.status;
-        let (mode, user, group) = (found.mode, found.user, found.group);
-        if !found.is_file() && source.entry.origin == Origin::Stdin {
-            return Self::ordinary();
+        let DiskFile { file, status, entry, .. } = source;
+        match entry.origin {
+            _ if status.is_file() => Self::like_file(file, status),
+            Origin::Stdin => Self::ordinary(),
+            // A pipe or a device says who may read, but not whose or how old its content is.
+            _ => Self::like_file(file, status).and(Self::ordinary()),
         }
+    }
+
+    pub(super) fn like_file(file: &File, found: &Status) -> Self {
+        Self { modified: found.modified, ..Self::copy_of(found, os::acl(file)) }
+    }
+
+    /// For the copy of a folder, which keeps its files as private as the original does.
+    pub fn like_folder(folder: &Path) -> Self {
+        let Ok(found) = Status::at(folder) else { return Self::stored(0o700, None) };
+        let access = Self::copy_of(&found, os::acl_at(folder));
+        Self { mode: access.mode & !PROCESS.umask | 0o700, ..access }
+    }
+
+    fn copy_of(found: &Status, acl: Option<Vec<u8>>) -> Self {
+        let Status { mode, user, group, .. } = *found;
         let is_plain = (user, group) == (PROCESS.user, PROCESS.group)
+            && acl.is_none()
             && mode <= 0o777
             && (mode >> 3) & 0o7 == mode & 0o7;
-        let owners = (!is_plain).then(|| Owners { user, group, acl: os::acl(&source.file) });
-        let mut access = Self { mode, owners, modified: found.modified };
-        if !found.is_file() {
-            // A pipe or a device says who may read, but not whose or how old its content is.
-            access.mode &= Self::ordinary().mode;
-            access.modified = None;
-            if let Some(owners) = &mut access.owners {
-                (owners.user, owners.acl) = (PROCESS.user, None);
+        Self { mode, owners: (!is_plain).then_some(Owners { user, group, acl }), modified: None }
+    }
+
+    /// What both allow, for an output of our own.
+    pub(super) fn and(self, other: Self) -> Self {
+        let mode = self.mode & other.mode;
+        let owners = match (self.owners, other.owners) {
+            (Some(one), Some(other)) if (one.group, &one.acl) != (other.group, &other.acl) => {
+                return Self::stored(mode & 0o700, None);
             }
-        }
-        access
+            (one, other) => one.or(other),
+        };
+        let owners = owners.map(|owners| Owners { user: PROCESS.user, ..owners });
+        Self { mode, owners, modified: None }
     }
 
-    /// Takes away whoever cannot read `source`. This is for an output with many sources.
-    pub fn narrow_to(&mut self, source: &DiskFile) {
-        self.narrow(&source.status, READ, || os::acl(&source.file).is_none());
-    }
-
-    /// Takes away whoever cannot enter `folder` or another in its path, and so read the files there.
-    pub fn narrow_to_folder(&mut self, folder: &Path) {
-        for folder in folder.ancestors() {
-            if let Ok(found) = Status::at(folder) {
-                let has_no_list = || File::open(folder).is_ok_and(|it| os::acl(&it).is_none());
-                self.narrow(&found, ENTER, has_no_list);
-            }
-        }
-    }
-
-    fn narrow(&mut self, found: &Status, right: u32, has_no_list: impl FnOnce() -> bool) {
-        let (granted, group) = (found.mode & right, found.group);
-        if granted == right || self.mode & 0o077 == 0 {
-            return;
-        }
-        let same_group = self.owners.as_ref().is_none_or(|it| it.group == group);
-        // With an access control list, the group's bits are only a ceiling.
-        let group_may_read = granted & 0o070 != 0 && same_group && has_no_list();
-        self.mode &= if group_may_read { 0o740 } else { 0o700 };
-        self.owners = group_may_read.then(|| Owners { user: PROCESS.user, group, acl: None });
-    }
-
-    /// Whether a file with this mode and group is readable by nobody else.
-    pub fn covers(&self, mode: u32, group: u32) -> bool {
-        mode & READ & !self.mode == 0 && self.owners.as_ref().is_none_or(|it| it.group == group)
+    /// Whether the file at `path` is readable by nobody else.
+    pub(super) fn covers(&self, path: &Path) -> bool {
+        let is_our_group = |found: &Status| {
+            let owners = self.owners.as_ref();
+            owners.is_none_or(|it| it.group == found.group && it.acl == os::acl_at(path))
+        };
+        Status::at(path).is_ok_and(|it| it.mode & 0o044 & !self.mode == 0 && is_our_group(&it))
     }
 
     /// The mode to create the file with: private until it has the right owners.
-    pub fn initial_mode(&self) -> u32 {
+    pub(super) fn initial_mode(&self) -> u32 {
         match self.owners {
             Some(_) => self.mode & 0o700,
             None => self.mode,
         }
+    }
+
+    /// Gives a file the initial mode that it was not created with.
+    pub(super) fn start(&self, file: &File) -> io::Result<()> {
+        unless_unsupported(os::set_mode(file, self.initial_mode()))
     }
 
     /// Completes a file that was created with the initial mode and has been written.
@@ -112,17 +131,26 @@ impl Access {
         };
         unless_unsupported(os::set_mode(file, mode))
     }
+
+    /// Makes a folder with this access.
+    pub(super) fn create_folder(&self, path: &Path) -> io::Result<()> {
+        os::create_folder(path, self.initial_mode())?;
+        match self.owners.is_some() || self.mode & PROCESS.umask != 0 {
+            true => self.apply(&os::open_without_following(path)?),
+            false => Ok(()),
+        }
+    }
 }
 
 impl Owners {
     /// Gives `file` these owners as far as we may, and returns how much of `mode` is then safe.
     fn hand_over(&self, file: &File, mut mode: u32) -> u32 {
-        if os::set_owners(file, None, Some(self.group)).is_err()
-            || !os::set_acl(file, self.acl.as_deref())
-        {
+        let has_group = os::set_owners(file, None, Some(self.group)).is_ok();
+        if !has_group || !os::set_acl(file, self.acl.as_deref()) {
             // Nobody's group is known to be the right one, so all get the lesser of the two rights.
-            let least = (mode >> 3) & mode & 0o7;
-            mode = (mode & !(SET_GROUP | 0o077)) | (least << 3) | least;
+            // A list may have denied somebody even that.
+            let least = if self.acl.is_some() { 0 } else { (mode >> 3) & mode & 0o7 };
+            mode = (mode & !(SET_GROUP | GROUP_AND_OTHERS)) | (least << 3) | least;
         }
         if self.user != PROCESS.user && os::set_owners(file, Some(self.user), None).is_err() {
             mode &= !SET_USER;

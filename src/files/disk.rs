@@ -49,7 +49,7 @@ impl Entry {
         let path = &self.path;
         let file = match self.origin {
             Origin::Stdin => os::stdin(),
-            Origin::Named => File::open(path),
+            Origin::Named => os::open(path),
             Origin::Walked(_) => os::open_without_following(path),
         };
         let file = file.or_cannot("open", path)?;
@@ -58,6 +58,19 @@ impl Entry {
             return Err(Error::at(path, Cause::NoLongerAFile));
         }
         Ok(DiskFile { entry: self, file, status, meter })
+    }
+}
+
+/// A file, as it was when its content was read.
+#[derive(Debug, Clone)]
+pub struct Seen {
+    pub path: PathBuf,
+    pub status: Status,
+}
+
+impl Seen {
+    pub fn is_unchanged(&self) -> bool {
+        Status::at(&self.path).is_ok_and(|now| now.is_unchanged_since(&self.status))
     }
 }
 
@@ -73,6 +86,10 @@ pub struct DiskFile<'a> {
 pub type FileInput<'a> = Input<'a, DiskFile<'a>>;
 
 impl<'a> DiskFile<'a> {
+    pub fn seen(&self) -> Seen {
+        Seen { path: self.entry.path.clone(), status: self.status }
+    }
+
     pub fn into_input(self, buffer: &'a mut HeadBuffer) -> Result<FileInput<'a>> {
         let size = self.status.is_file().then_some(self.status.size);
         Input::new(&self.entry.path, size, self, buffer)
@@ -90,6 +107,15 @@ impl Read for DiskFile<'_> {
 }
 
 impl FileInput<'_> {
+    /// Whether the file has another size than it had when it was opened. Ask once it has been read.
+    pub fn was_resized(&self) -> bool {
+        let DiskFile { file, status, .. } = self.source();
+        let was_read_at_once = self.is_short() && self.bytes_read() == status.size;
+        status.is_file()
+            && !was_read_at_once
+            && Status::of(file).is_ok_and(|now| now.size != status.size)
+    }
+
     /// A second reader from the start of the content, if the file allows seeking.
     pub fn seekable(&self) -> Option<FileCursor<'_>> {
         let DiskFile { file, status, .. } = self.source();

@@ -55,6 +55,10 @@ pub enum Cause {
     WouldReplaceCodebook,
     #[error("its output {} belongs to another input", shown(.0))]
     OutputTaken(PathBuf),
+    #[error("is already the output of another input")]
+    WrittenByThisRun,
+    #[error("is locked by another program")]
+    Locked,
     #[error("the name does not end in .hcz")]
     NoSuffix,
     #[error("an output is not put beside a device or descriptor")]
@@ -74,6 +78,8 @@ pub enum Cause {
     Changed,
     #[error("not removed, because {} does not match it", shown(.0))]
     Mismatch(PathBuf),
+    #[error("not removed, because {} has been changed or removed meanwhile", shown(.0))]
+    CopyGone(PathBuf),
 }
 
 /// What was found in place of a codebook.
@@ -87,12 +93,15 @@ pub enum Instead {
     Classic(PathBuf),
     #[error("but {} is unusable: {}", shown(.0), .1)]
     Unusable(PathBuf, String),
+    #[error("but {} cannot be opened: {}", shown(.0), .1)]
+    Unreadable(PathBuf, String),
 }
 
 impl Instead {
     fn verdict(&self) -> &'static str {
         match self {
             Self::Nothing => "no codebook",
+            Self::Unreadable(..) => "cannot read the codebook",
             _ => "wrong codebook",
         }
     }
@@ -148,7 +157,7 @@ impl<T> OrCannot<T> for io::Result<T> {
 }
 
 /// The system's wording without its capital and its error number.
-fn plain_words(error: &io::Error) -> String {
+pub(super) fn plain_words(error: &io::Error) -> String {
     let text = error.to_string();
     let mut words = text.split(" (os error").next().unwrap_or(&text).to_owned();
     if let Some(first) = words.get_mut(..1) {

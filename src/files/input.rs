@@ -4,14 +4,12 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::error::{OrCannot, Result};
-use super::kind::Kind;
+use super::kind::{Kind, TELLING_BYTES};
 
 /// A file shorter than this takes one system call to read.
 pub(super) const HEAD_BYTES: usize = 256 << 10;
-/// Enough of a longer file to tell the formats apart. Whoever takes the rest has a buffer for it.
-const LONG_FILE_HEAD_BYTES: usize = 4 << 10;
-/// Enough of a pipe to tell the formats apart.
-const TELLING_BYTES: usize = 64;
+/// Enough of a pipe to tell the compressed formats apart, without waiting for more.
+const PIPE_HEAD_BYTES: usize = 64;
 
 /// Room for the first bytes of one [`Input`] after another.
 pub struct HeadBuffer(Vec<u8>);
@@ -105,9 +103,10 @@ fn read_head(
     buffer: &mut [u8],
 ) -> io::Result<(usize, bool)> {
     let (head, wanted) = match size {
-        None => (buffer, TELLING_BYTES),
+        None => (buffer, PIPE_HEAD_BYTES),
         Some(size) if size < HEAD_BYTES as u64 => (buffer, HEAD_BYTES),
-        Some(_) => (&mut buffer[..LONG_FILE_HEAD_BYTES], LONG_FILE_HEAD_BYTES),
+        // Whoever takes the rest has a buffer for it.
+        Some(_) => (&mut buffer[..TELLING_BYTES], TELLING_BYTES),
     };
     let mut length = 0;
     while length < wanted {

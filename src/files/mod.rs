@@ -8,7 +8,9 @@
 compile_error!("the `files` feature needs Unix; for the library alone, turn the features off");
 
 mod access;
+mod audience;
 pub mod books;
+mod claim;
 mod disk;
 mod error;
 pub mod escape;
@@ -19,15 +21,16 @@ mod notice;
 pub mod os;
 pub mod output;
 pub mod pool;
-mod remove;
+pub mod remove;
 mod unpack;
 pub mod walk;
 
 pub use access::Access;
-pub use disk::{DiskFile, Entry, FileCursor, FileInput, Origin};
+pub use audience::Audience;
+pub use claim::Claim;
+pub use disk::{DiskFile, Entry, FileCursor, FileInput, Origin, Seen};
 pub use error::{Cause, Error, Instead, OrCannot, Result};
 pub use input::{HeadBuffer, Input};
 pub use kind::Kind;
 pub use notice::{Kept, Notice, Observer};
-pub use remove::{Remover, secure_codebook};
 pub use unpack::{Decoding, Unpacker, classic_text};

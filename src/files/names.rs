@@ -42,6 +42,21 @@ pub fn without_id(path: &Path) -> &Path {
     }
 }
 
+/// Whether `path` is called what `-b` calls a codebook, or an old one that it has kept.
+pub fn is_usual_for_codebook(path: &Path) -> bool {
+    let name = bytes_of(without_id(path).file_name().unwrap_or_default());
+    name.strip_suffix(b".old").unwrap_or(name) == CODEBOOK.as_bytes()
+}
+
+/// Whether this is a version control system's own folder, or the file that points git to one.
+pub fn is_version_control(path: &Path) -> bool {
+    const NAMES: [&str; 9] =
+        [".git", ".hg", ".svn", ".bzr", ".jj", ".sl", ".pijul", "_darcs", "CVS"];
+    let name = bytes_of(path.file_name().unwrap_or_default());
+    let is_bare_repository = || name.ends_with(b".git") && path.join("HEAD").exists();
+    NAMES.iter().any(|known| known.as_bytes() == name) || is_bare_repository()
+}
+
 /// Whether a killed run could have left this name behind.
 pub fn is_temporary(name: &Path) -> bool {
     let letters = bytes_of(name).strip_prefix(TEMPORARY_PREFIX.as_bytes());

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::atomic::AtomicU64;
 
 use super::error::Error;
+use crate::CodebookId;
 
 /// Something that a user should hear of, though nothing failed.
 #[derive(Debug)]
@@ -14,6 +15,8 @@ pub enum Notice {
         kept: PathBuf,
     },
     NotRemoved(PathBuf, Kept),
+    /// The inputs whose outputs need this codebook are not removed.
+    CodebookNotOnDisk(CodebookId),
 }
 
 /// Why an input was not removed.
@@ -26,7 +29,11 @@ pub enum Kept {
     #[error("its output is not a file that can be verified")]
     OutputIsStream,
     #[error("it is the codebook")]
+    CodebookInUse,
+    #[error("it is a codebook")]
     Codebook,
+    #[error("a classic file has no checksum to show that the codebook was the right one")]
+    Unverifiable,
 }
 
 /// Hears from all the threads of a run.

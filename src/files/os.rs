@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, DirBuilder, File, Metadata, OpenOptions, Permissions};
-use std::io;
+use std::io::{self, ErrorKind, Seek};
 use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{
@@ -13,11 +13,11 @@ use std::sync::{Arc, LazyLock, mpsc};
 use std::time::SystemTime;
 
 use rustix::fs::{Mode, OFlags};
-use rustix::process::{getegid, geteuid, umask};
+use rustix::process::{Resource, getegid, geteuid, getrlimit, umask};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-pub use special::{acl, link_nameless, open_nameless, set_acl};
+pub use special::*;
 
 /// The bytes of a name.
 pub fn bytes_of(name: &(impl AsRef<OsStr> + ?Sized)) -> &[u8] {
@@ -87,6 +87,13 @@ impl Status {
     pub fn is_file(&self) -> bool {
         self.file_type == FileType::File
     }
+
+    /// Whether this is the file that `before` was, with the same content.
+    pub fn is_unchanged_since(&self, before: &Self) -> bool {
+        let content = |it: &Self| (it.identity, it.size, it.modified);
+        // The change time cannot be set back, but removing another name of the file moves it too.
+        content(self) == content(before) && (before.links > 1 || self.changed == before.changed)
+    }
 }
 
 impl From<Metadata> for Status {
@@ -119,12 +126,61 @@ pub struct Process {
     pub group: u32,
 }
 
+/// Use it before creating anything: while it is first worked out, the umask is wrong.
 pub static PROCESS: LazyLock<Process> = LazyLock::new(|| {
     // The mask can be read only by setting it. The one set in between is the strictest.
     let mask = umask(Mode::RWXG | Mode::RWXO);
     umask(mask);
     Process { umask: mask.as_raw_mode() as _, user: geteuid().as_raw(), group: getegid().as_raw() }
 });
+
+/// How many threads fit within this process's limits on open files and on memory.
+pub fn thread_allowance() -> usize {
+    /// The standard streams, the codebook, folders being listed and synced, and the signal pipe.
+    const SHARED_FILES: u64 = 12;
+    /// An input, its output, and the two files of a comparison or a removal.
+    const FILES_PER_THREAD: u64 = 4;
+    /// The most that training takes.
+    const SHARED_MEMORY: u64 = 512 << 20;
+    /// glibc reserves this much address space while it makes a thread its own heap.
+    const MEMORY_PER_THREAD: u64 = 128 << 20;
+
+    let limit = |resource| getrlimit(resource).current.unwrap_or(u64::MAX);
+    let by_files = limit(Resource::Nofile).saturating_sub(SHARED_FILES) / FILES_PER_THREAD;
+    let memory = limit(Resource::As).min(limit(Resource::Data));
+    let by_memory = 1 + memory.saturating_sub(SHARED_MEMORY) / MEMORY_PER_THREAD;
+    usize::try_from(by_files.min(by_memory)).unwrap_or(usize::MAX).max(1)
+}
+
+/// Opens a file for reading from its start.
+pub fn open(path: &Path) -> io::Result<File> {
+    let mut file = File::open(path)?;
+    // On macOS and the BSDs this shares its position with whoever read it last. A pipe has none.
+    if path.starts_with("/dev/fd") {
+        let _ = file.rewind();
+    }
+    Ok(file)
+}
+
+/// Closes a file that was written. NFS and quotas may report a failed write only now.
+pub fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+/// Puts the content of a file, or the names in a folder, on disk.
+pub fn sync(file: &File) -> io::Result<()> {
+    use ErrorKind::{InvalidInput, Unsupported};
+    match file.sync_all() {
+        // Some file systems cannot, and then have nothing to wait for.
+        Err(error) if matches!(error.kind(), InvalidInput | Unsupported) => Ok(()),
+        synced => synced,
+    }
+}
+
+/// Puts everything on disk, for a folder that may be written to but not opened.
+pub fn sync_everything() {
+    rustix::fs::sync();
+}
 
 /// Standard input without the standard library's buffer.
 pub fn stdin() -> io::Result<File> {
@@ -136,11 +192,24 @@ pub fn stdout() -> io::Result<File> {
     Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
 }
 
+pub fn stdout_is_empty_file() -> bool {
+    let is_file = |mode| rustix::fs::FileType::from_raw_mode(mode).is_file();
+    rustix::fs::fstat(io::stdout()).is_ok_and(|found| is_file(found.st_mode) && found.st_size == 0)
+}
+
 /// Opens what was a plain file a moment ago, without following a link or waiting on a pipe that
 /// has since taken its place.
 pub fn open_without_following(path: &Path) -> io::Result<File> {
-    let flags = (OFlags::NOFOLLOW | OFlags::NONBLOCK).bits().cast_signed();
-    OpenOptions::new().read(true).custom_flags(flags).open(path)
+    open_with(path, OFlags::NOFOLLOW | OFlags::NONBLOCK)
+}
+
+/// The same, but through a link.
+pub fn open_without_waiting(path: &Path) -> io::Result<File> {
+    open_with(path, OFlags::NONBLOCK)
+}
+
+fn open_with(path: &Path, flags: OFlags) -> io::Result<File> {
+    OpenOptions::new().read(true).custom_flags(flags.bits().cast_signed()).open(path)
 }
 
 /// Reads at `offset`, and leaves the file's position as it is.
@@ -183,9 +252,9 @@ pub fn before_fatal_signal<T: 'static>(clean_up: fn() -> T) -> io::Result<()> {
     });
     // If the system refuses a thread, signals keep their usual effect.
     if watcher.is_ok() {
-        // nohup takes standard error off the terminal, and a hang-up must then stay ignored.
-        let hang_up = io::IsTerminal::is_terminal(&io::stderr()).then_some(SIGHUP);
-        let _ = sender.send(Signals::new([SIGINT, SIGTERM].into_iter().chain(hang_up))?);
+        // What nohup or a shell's `&` has set to be ignored must stay so.
+        let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| is_fatal(signal));
+        let _ = sender.send(Signals::new(fatal)?);
     }
     Ok(())
 }
@@ -195,41 +264,53 @@ mod special {
     use std::os::fd::AsRawFd;
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-    use rustix::fs::{AtFlags, CWD, XattrFlags, fgetxattr, fremovexattr, fsetxattr, linkat};
+    use nix::fcntl::{FcntlArg, fcntl};
+    use nix::libc;
+    use nix::sys::statfs;
+    use rustix::fs::{self as calls, AtFlags, CWD, RenameFlags, XattrFlags};
     use rustix::{buffer::spare_capacity, io::Errno};
 
     use super::*;
 
     const ACL: &str = "system.posix_acl_access";
-    /// The kernel's limit on an extended attribute.
-    const LARGEST_ACL: usize = 64 << 10;
 
     /// The file's access control list, if it has one.
     pub fn acl(file: &File) -> Option<Vec<u8>> {
-        let read = |room| {
+        read_acl(|list| calls::fgetxattr(file, ACL, spare_capacity(list)))
+    }
+
+    pub fn acl_at(path: &Path) -> Option<Vec<u8>> {
+        read_acl(|list| calls::getxattr(path, ACL, spare_capacity(list)))
+    }
+
+    fn read_acl(read: impl Fn(&mut Vec<u8>) -> Result<usize, Errno>) -> Option<Vec<u8>> {
+        /// Room for 31 entries, and then for the largest attribute that the kernel allows.
+        const ROOMS: [usize; 2] = [256, 64 << 10];
+        let read_into = |room| {
             let mut list = Vec::with_capacity(room);
-            fgetxattr(file, ACL, spare_capacity(&mut list)).map(|_| list)
+            read(&mut list).map(|_| list)
         };
-        match read(256) {
-            Err(Errno::RANGE) => read(LARGEST_ACL).ok(),
-            short => short.ok(),
-        }
+        ROOMS.into_iter().map(read_into).find(|read| *read != Err(Errno::RANGE))?.ok()
     }
 
     /// Replaces whatever list the file took from its folder. Returns whether that worked.
     pub fn set_acl(file: &File, list: Option<&[u8]>) -> bool {
         match list {
-            Some(list) => fsetxattr(file, ACL, list, XattrFlags::empty()).is_ok(),
-            None => fremovexattr(file, ACL).is_ok() || acl(file).is_none(),
+            Some(list) => calls::fsetxattr(file, ACL, list, XattrFlags::empty()).is_ok(),
+            None => calls::fremovexattr(file, ACL).is_ok() || acl(file).is_none(),
         }
+    }
+
+    /// Whether each user and group that `list` names has `right`, one of the three low mode bits.
+    pub fn acl_grants(list: &[u8], right: u32) -> bool {
+        // A version of 4 bytes, then entries of a tag (2), the rights (2) and an id (4).
+        const OTHERS: u8 = 0x20;
+        let mut entries = list.get(4..).unwrap_or_default().chunks_exact(8);
+        entries.all(|entry| entry[0] == OTHERS || u32::from(entry[2]) & right != 0)
     }
 
     /// Like [`create_file`], for a file in `folder` that has no name yet.
     pub fn open_nameless(folder: &Path, mode: u32) -> io::Result<File> {
-        static HAS_PROC: LazyLock<bool> = LazyLock::new(|| Path::new("/proc/self").is_symlink());
-        if !*HAS_PROC {
-            return Err(io::ErrorKind::Unsupported.into());
-        }
         let flags = OFlags::TMPFILE.bits().cast_signed();
         OpenOptions::new().read(true).write(true).mode(mode).custom_flags(flags).open(folder)
     }
@@ -239,13 +320,68 @@ mod special {
         /// Before Linux 6.10, an ordinary user can link a descriptor only by way of `/proc`.
         static NEEDS_PROC: AtomicBool = AtomicBool::new(false);
         if !NEEDS_PROC.load(Relaxed) {
-            match linkat(file, "", CWD, target, AtFlags::EMPTY_PATH) {
+            match calls::linkat(file, "", CWD, target, AtFlags::EMPTY_PATH) {
                 Err(Errno::NOENT | Errno::PERM) => NEEDS_PROC.store(true, Relaxed),
                 result => return Ok(result?),
             }
         }
         let alias = format!("/proc/self/fd/{}", file.as_raw_fd());
-        Ok(linkat(CWD, alias, CWD, target, AtFlags::SYMLINK_FOLLOW)?)
+        Ok(calls::linkat(CWD, alias, CWD, target, AtFlags::SYMLINK_FOLLOW)?)
+    }
+
+    /// Renames, unless `to` exists. Not every file system can.
+    pub fn rename_to_free_name(from: &Path, to: &Path) -> io::Result<()> {
+        Ok(calls::renameat_with(CWD, from, CWD, to, RenameFlags::NOREPLACE)?)
+    }
+
+    /// Whether one [`sync_file_system`] is as good as a [`sync`] of each file. FUSE and network
+    /// file systems need not pass it on.
+    pub fn can_sync_file_system(file: &File) -> bool {
+        use statfs::*;
+        let local = [EXT4_SUPER_MAGIC, BTRFS_SUPER_MAGIC, F2FS_SUPER_MAGIC, TMPFS_MAGIC];
+        // nix has no name for XFS on every C library.
+        let others = [OVERLAYFS_SUPER_MAGIC, FsType(libc::XFS_SUPER_MAGIC as _)];
+        fstatfs(file)
+            .is_ok_and(|it| local.iter().chain(&others).any(|&kind| kind == it.filesystem_type()))
+    }
+
+    /// Syncs the file system of `file`, and reports any failed write to it since `file` was opened.
+    pub fn sync_file_system(file: &File) -> io::Result<()> {
+        Ok(calls::syncfs(file)?)
+    }
+
+    /// Takes hcz's own lock on a file until it is closed, or returns false if another has it. Where
+    /// there are no locks, it succeeds.
+    ///
+    /// `flock FILE hcz ...` must not block it, and the file may be read-only. So it is a shared lock
+    /// on one far byte, which counts only if no other lock is found there afterwards.
+    pub fn try_lock(file: &File) -> bool {
+        let far_byte = |kind: i32| libc::flock {
+            l_type: kind as _,
+            l_whence: libc::SEEK_SET as _,
+            l_start: libc::off_t::MAX - 1,
+            l_len: 1,
+            l_pid: 0,
+        };
+        if let Err(error) = fcntl(file, FcntlArg::F_OFD_SETLK(&far_byte(libc::F_RDLCK))) {
+            return error != nix::Error::EAGAIN;
+        }
+        let mut rival = far_byte(libc::F_WRLCK);
+        let is_alone = fcntl(file, FcntlArg::F_OFD_GETLK(&mut rival)).is_err()
+            || i32::from(rival.l_type) == libc::F_UNLCK;
+        if !is_alone {
+            let _ = fcntl(file, FcntlArg::F_OFD_SETLK(&far_byte(libc::F_UNLCK)));
+        }
+        is_alone
+    }
+
+    /// Whether the signal is neither ignored nor handled by a program that hosts this library.
+    pub(super) fn is_fatal(signal: i32) -> bool {
+        let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let masks = status.lines().filter_map(|line| line.split_once(":\t"));
+        let masks = masks.filter(|(name, _)| matches!(*name, "SigIgn" | "SigCgt"));
+        let taken = masks.filter_map(|(_, mask)| u64::from_str_radix(mask, 16).ok());
+        taken.reduce(|one, other| one | other).is_some_and(|mask| mask >> (signal - 1) & 1 == 0)
     }
 }
 
@@ -257,15 +393,44 @@ mod special {
         None
     }
 
+    pub fn acl_at(_: &Path) -> Option<Vec<u8>> {
+        None
+    }
+
     pub fn set_acl(_: &File, _: Option<&[u8]>) -> bool {
         true
     }
 
+    pub fn acl_grants(_: &[u8], _: u32) -> bool {
+        false
+    }
+
     pub fn open_nameless(_: &Path, _: u32) -> io::Result<File> {
-        Err(io::ErrorKind::Unsupported.into())
+        Err(ErrorKind::Unsupported.into())
     }
 
     pub fn link_nameless(_: &File, _: &Path) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
+        Err(ErrorKind::Unsupported.into())
+    }
+
+    pub fn rename_to_free_name(_: &Path, _: &Path) -> io::Result<()> {
+        Err(ErrorKind::Unsupported.into())
+    }
+
+    pub fn can_sync_file_system(_: &File) -> bool {
+        false
+    }
+
+    pub fn sync_file_system(_: &File) -> io::Result<()> {
+        Err(ErrorKind::Unsupported.into())
+    }
+
+    pub fn try_lock(file: &File) -> bool {
+        !matches!(file.try_lock(), Err(fs::TryLockError::WouldBlock))
+    }
+
+    /// There is no safe way to ask, but nohup and a script's `&` take standard input off the terminal.
+    pub(super) fn is_fatal(signal: i32) -> bool {
+        signal == SIGTERM || io::IsTerminal::is_terminal(&io::stdin())
     }
 }

@@ -1,5 +1,6 @@
 //! Reads `.hcz` files of any format, with whichever codebook each needs.
 
+use std::collections::BTreeSet;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -12,7 +13,7 @@ use super::input::Input;
 use super::kind::Kind;
 use super::pool::lock;
 use crate::Error::WrongCodebook;
-use crate::{Decoder, Decompressor, classic};
+use crate::{CodebookId, Decoder, Decompressor, classic};
 
 /// How much classic text is decoded at a time.
 const CLASSIC_PIECE: usize = 256 << 10;
@@ -21,9 +22,16 @@ const CLASSIC_PIECE: usize = 256 << 10;
 pub struct Unpacker {
     finder: Arc<Finder>,
     threads: usize,
-    /// The file being read. The search for its codebook starts from there.
-    current: Arc<Mutex<PathBuf>>,
+    current: Arc<Mutex<Current>>,
     idle: Option<Decompressor>,
+}
+
+/// The file being read.
+#[derive(Default)]
+struct Current {
+    /// The search for its codebook starts from here.
+    path: PathBuf,
+    codebooks: BTreeSet<CodebookId>,
 }
 
 /// What decodes a given file.
@@ -41,18 +49,23 @@ impl Unpacker {
     /// Picks the decoding for `input` by its first bytes. [`explain`](Self::explain) is for the
     /// errors that it gives.
     pub fn prepare(&mut self, input: &Input<impl Read>) -> Result<Decoding> {
+        let mut current = lock(&self.current);
+        input.name().clone_into(&mut current.path);
+        current.codebooks.clear();
         let refuse = |cause| Err(Error::at(input.name(), cause));
         match (input.kind(), self.finder.named().map(|named| (&named.book, &named.path))) {
             (Kind::Compressed, _) => {}
-            (Kind::Codebook, _) => return refuse(Cause::IsCodebook),
-            (_, Some((Book::Classic(book), _))) => return Ok(Decoding::Classic(book.clone())),
+            (Kind::Codebook | Kind::ClassicCodebook, _) => return refuse(Cause::IsCodebook),
+            (_, Some((Book::Classic(book), _))) => {
+                current.codebooks.extend(self.finder.named_id());
+                return Ok(Decoding::Classic(book.clone()));
+            }
             (Kind::ClassicCompressed, None) => return refuse(Cause::ClassicWithoutCodebook),
             (Kind::ClassicCompressed, Some((_, path))) => {
                 return refuse(Cause::ClassicWithNativeCodebook(path.clone()));
             }
             _ => {}
         }
-        input.name().clone_into(&mut lock(&self.current));
         let decompressor = self.idle.take().unwrap_or_else(|| self.new_decompressor());
         Ok(Decoding::Native(Box::new(decompressor)))
     }
@@ -64,6 +77,15 @@ impl Unpacker {
         Error::at(path, Cause::MissingCodebook { needed, instead })
     }
 
+    pub fn finder(&self) -> &Finder {
+        &self.finder
+    }
+
+    /// The codebooks that the latest file has needed so far.
+    pub fn codebooks_used(&self) -> Vec<CodebookId> {
+        lock(&self.current).codebooks.iter().copied().collect()
+    }
+
     pub fn reuse(&mut self, decompressor: Decompressor) {
         self.idle = Some(decompressor);
     }
@@ -71,7 +93,9 @@ impl Unpacker {
     fn new_decompressor(&self) -> Decompressor {
         let (finder, current) = (self.finder.clone(), self.current.clone());
         let lookup = move |needed| {
-            finder.find(needed, &lock(&current)).ok_or(WrongCodebook { needed, given: None })
+            let mut current = lock(&current);
+            current.codebooks.insert(needed);
+            finder.find(needed, &current.path).ok_or(WrongCodebook { needed, given: None })
         };
         Decompressor::with_lookup(lookup).with_threads(self.threads)
     }
@@ -92,6 +116,25 @@ impl Unpacker {
             Decoding::Classic(book) => copy(classic_text(input, &book), out),
         };
         length.map_err(|error| self.explain(path, error))
+    }
+
+    /// Gives `work` a reader of the original of `input`.
+    pub fn read_with<T>(
+        &mut self,
+        input: &mut Input<impl Read>,
+        work: impl FnOnce(&mut dyn Read) -> crate::Result<T>,
+    ) -> Result<T> {
+        let path = input.name();
+        let outcome = match self.prepare(input)? {
+            Decoding::Native(decompressor) => {
+                let mut decoder = Decoder::new(input, *decompressor);
+                let outcome = work(&mut decoder);
+                self.reuse(decoder.into_parts().1);
+                outcome
+            }
+            Decoding::Classic(book) => work(&mut classic::Decoder::new(input, &book)),
+        };
+        outcome.map_err(|error| self.explain(path, error))
     }
 
     /// Like `unpack`, for as much of `range` as the original has.

@@ -19,7 +19,7 @@ fn the_three_commands_write_the_text_forms() {
     scratch.write("d/clock", "tick tock tick");
     scratch.run("-b --classic -R d -D d/book").quiet();
     assert_eq!(scratch.text("d/book"), BOOK);
-    scratch.run("-c --rm -R d d/book").quiet();
+    scratch.run("-c --rm -R d -D d/book").quiet();
     assert_eq!(scratch.names("d"), "book clock.hcz");
     assert_eq!(scratch.text("d/clock.hcz"), "10011010");
     scratch.run("-d -R d d/book").quiet();

@@ -2,9 +2,7 @@
 
 use insta::assert_snapshot;
 
-use crate::scratch::{Scratch, TEXT};
-
-const OTHER_TEXT: &str = "other words, other words, other words, and yet other words\n";
+use crate::scratch::{OTHER_TEXT, Scratch, TEXT};
 
 #[test]
 fn building_takes_the_last_operand_only_by_its_name() {
@@ -31,10 +29,10 @@ fn reading_takes_a_last_folder_or_hcz_as_a_path() {
 }
 
 #[test]
-fn a_last_operand_that_is_no_codebook_is_explained() {
+fn what_is_named_as_the_codebook_and_is_none_is_explained() {
     let scratch = Scratch::new();
     scratch.write("b.txt", TEXT);
-    scratch.run("-c a.txt b.txt").exits(1);
+    scratch.run("-c a.txt -D b.txt").exits(1);
     scratch.run("-c a.txt missing").exits(1);
     assert_eq!(scratch.names(""), "HuffmanCodebook a.txt b.txt");
     assert_snapshot!(scratch.transcript());
@@ -171,44 +169,9 @@ fn nothing_to_read_writes_nothing() {
 }
 
 #[test]
-fn a_codebook_is_as_private_as_its_most_private_source() {
-    for (source_mode, expected) in [(0o644, 0o644), (0o660, 0o640), (0o600, 0o600), (0o604, 0o600)]
-    {
-        let scratch = Scratch::empty();
-        for (name, mode) in [("d/a", 0o644), ("d/b", source_mode), ("d/c", 0o644)] {
-            scratch.write(name, TEXT);
-            scratch.set_mode(name, mode);
-        }
-        scratch.shell(r#"umask 022; "$HCZ" -b -R d"#).quiet();
-        assert_eq!(scratch.mode("HuffmanCodebook"), expected);
-        // The same codebook again, from a source that has become private.
-        scratch.set_mode("d/a", 0o600);
-        scratch.run("-b -R d").quiet();
-        assert_eq!(scratch.mode("HuffmanCodebook"), 0o600);
-    }
-}
-
-#[test]
 fn a_new_output_folder_can_hold_the_codebook() {
     let scratch = Scratch::empty();
     scratch.write("d/a.txt", TEXT);
     scratch.prepare("-b -c -R d --output-dir out/ -D out/HuffmanCodebook");
     assert_eq!(scratch.run("-d -R out --stdout").quiet().text(), TEXT);
-}
-
-#[test]
-fn a_private_folder_makes_its_files_private() {
-    let scratch = Scratch::empty();
-    scratch.write("outer/inner/a.txt", TEXT);
-    scratch.set_mode("outer/inner/a.txt", 0o644);
-    scratch.set_mode("outer/inner", 0o755);
-    for (folder_mode, book_mode) in [(0o711, 0o644), (0o750, 0o640), (0o744, 0o600)] {
-        scratch.set_mode("outer", folder_mode);
-        for operand in ["-R outer", "outer/inner/a.txt"] {
-            let script = format!(r#"umask 022; "$HCZ" -b {operand} -D book"#);
-            scratch.shell(&script).quiet();
-            assert_eq!(scratch.mode("book"), book_mode, "{folder_mode:o}");
-            scratch.remove("book");
-        }
-    }
 }

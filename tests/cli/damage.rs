@@ -50,7 +50,7 @@ fn each_fault_of_a_codebook_has_its_own_error() {
     ];
     for (content, expected) in cases {
         scratch.write("book", content);
-        assert_eq!(cause(&scratch.run("-c a.txt book").exits(1).stderr, "book"), expected);
+        assert_eq!(cause(&scratch.run("-c a.txt -D book").exits(1).stderr, "book"), expected);
         assert!(!scratch.has("a.txt.hcz"));
     }
 }

@@ -1,8 +1,7 @@
 //! Signals, limits, full devices and missing rights, all of them real.
 
 use std::io::Write;
-use std::os::unix::fs::chown;
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -12,9 +11,7 @@ use rustix::process::{Pid, Signal, kill_process};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag::register_conditional_default;
 
-use crate::scratch::{HCZ, Outcome, Scratch, TEXT, is_root, long_text};
-
-const NOBODY: u32 = 65534;
+use crate::scratch::{Scratch, TEXT, long_text};
 
 /// Starts hcz on a pipe, and returns once it has taken several blocks and waits for more.
 fn caught_writing(scratch: &Scratch, arguments: &str) -> Child {
@@ -99,28 +96,6 @@ fn a_full_device_is_a_failure() {
     assert_snapshot!(scratch.transcript());
 }
 
-/// Root may read anything, so as root this hands the folder to another user and runs as that one.
-fn run_unprivileged(scratch: &Scratch, arguments: &str) -> Outcome {
-    if !is_root() {
-        return scratch.run(arguments);
-    }
-    // The binary may lie where only root can go. A copy made here could be busy in another test's
-    // child, so `cp` makes it.
-    let home = Scratch::empty();
-    assert!(home.program("cp").args([HCZ, "hcz"]).status().unwrap().success());
-    for owner in [scratch, &home] {
-        for entry in walkdir::WalkDir::new(owner.path("")) {
-            let path = entry.unwrap().into_path();
-            if !path.ends_with("foreign") {
-                chown(path, Some(NOBODY), Some(NOBODY)).unwrap();
-            }
-        }
-    }
-    let mut command = scratch.program(home.path("hcz"));
-    command.args(arguments.split_whitespace()).uid(NOBODY).gid(NOBODY);
-    scratch.record(&format!("hcz {arguments}"), command.output().unwrap())
-}
-
 #[test]
 fn what_cannot_be_read_or_written_does_not_stop_the_rest() {
     let scratch = Scratch::empty();
@@ -131,25 +106,12 @@ fn what_cannot_be_read_or_written_does_not_stop_the_rest() {
     for (name, mode) in restricted {
         scratch.set_mode(name, mode);
     }
-    run_unprivileged(&scratch, "-b -c -T 1 -R d").exits(1);
+    scratch.shell_unprivileged(r#""$HCZ" -b -c -T 1 -R d"#).exits(1);
     for (name, _) in restricted {
         scratch.set_mode(name, 0o700);
     }
     assert_eq!(scratch.names("d"), "a a.hcz closed/b fixed/c secret z z.hcz");
     assert_snapshot!(scratch.transcript());
-}
-
-#[test]
-fn a_group_that_cannot_be_kept_gains_nothing() {
-    let scratch = Scratch::new();
-    scratch.write("foreign", TEXT);
-    scratch.set_mode("foreign", 0o640);
-    // Only root can make a file whose owner is not in its group.
-    if is_root() {
-        chown(scratch.path("foreign"), Some(NOBODY), Some(5678)).unwrap();
-    }
-    run_unprivileged(&scratch, "-c foreign HuffmanCodebook").quiet();
-    assert_eq!(scratch.mode("foreign.hcz"), if is_root() { 0o600 } else { 0o640 });
 }
 
 #[test]
@@ -166,4 +128,40 @@ fn work_goes_on_when_the_system_refuses_threads() {
     run("-c -f a.txt long HuffmanCodebook");
     assert!(run("-d --stdout long.hcz").stdout == text);
     assert_eq!(run("-g staff -R .").text(), format!("./a.txt.hcz:{TEXT}"));
+}
+
+#[test]
+fn threads_stay_within_the_limits_on_open_files_and_memory() {
+    let scratch = Scratch::new();
+    for number in 0..200 {
+        scratch.write(format!("d/{number}"), long_text(60_000));
+    }
+    scratch.write("d/long", long_text(20 << 20));
+    let originals = scratch.files("d");
+    // macOS has no limit on address space.
+    let limits = ["-n 20"].into_iter().chain(cfg!(target_os = "linux").then_some("-v 200000"));
+    for limit in limits {
+        for mode in ["-c", "-d"] {
+            let script =
+                format!(r#"ulimit {limit}; "$HCZ" {mode} --rm -T 64 -R d HuffmanCodebook"#);
+            scratch.shell(&script).quiet();
+        }
+        assert!(scratch.files("d") == originals);
+    }
+}
+
+#[test]
+fn a_folder_above_that_cannot_be_entered_is_no_obstacle() {
+    let scratch = Scratch::empty();
+    scratch.write("closed/here/d/a", TEXT);
+    scratch.write("closed/here/d/a.hcz", "in the way");
+    let steps = [
+        "cd closed/here; chmod 0 ..",
+        r#""$HCZ" -b -c -f -R d"#,
+        r#"echo more > d/b; "$HCZ" -q -b -c --rm -R d"#,
+        r#""$HCZ" -d --stdout -R d"#,
+    ];
+    let outcome = scratch.shell_unprivileged(&steps.join(" && "));
+    scratch.set_mode("closed", 0o700);
+    assert_eq!(outcome.quiet().text(), format!("{TEXT}more\n"));
 }

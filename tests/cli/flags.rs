@@ -65,8 +65,7 @@ fn an_unknown_letter_among_the_basic_flags_is_passed_over() {
 #[test]
 fn any_other_unknown_flag_gets_a_suggestion() {
     let scratch = Scratch::new();
-    for flags in ["-c --rm -x", "-c -x -y", "-c -f -9", "-c -f -Q", "--compres", "-c -rm", "-c -%"]
-    {
+    for flags in ["-c --rm -x", "-c -x -y", "-c -f -Q", "--compres", "-c -rm", "-c -%"] {
         scratch.run(&format!("{flags} a.txt")).exits(2);
     }
     assert_eq!(scratch.names(""), "HuffmanCodebook a.txt");

@@ -3,17 +3,24 @@
 //! Messages are compared with the transcripts in `snapshots/`. After a change of wording, run with
 //! `INSTA_UPDATE=always` and read the difference.
 
+mod access;
+mod accidents;
 mod classic;
 mod codebooks;
 mod damage;
 mod faults;
 mod flags;
+mod habits;
 mod listing;
 mod modes;
 mod outputs;
 mod pipes;
+mod races;
 mod removal;
+mod retraining;
 mod scratch;
 mod search;
+mod systems;
 mod terminal;
+mod trace;
 mod walks;

@@ -1,12 +1,11 @@
-//! What an output may do to the files around it, and who may read it.
+//! What an output may do to the files around it.
 
-use std::fs::{self, File};
-use std::os::unix::fs::{FileTypeExt, MetadataExt, chown};
-use std::time::{Duration, SystemTime};
+use std::fs;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
 use insta::assert_snapshot;
 
-use crate::scratch::{Scratch, TEXT, is_root};
+use crate::scratch::{Scratch, TEXT, skipped_unless};
 
 #[test]
 fn an_existing_output_must_be_the_same_or_forced() {
@@ -95,67 +94,36 @@ fn two_inputs_never_share_an_output() {
 }
 
 #[test]
-fn mode_and_time_survive() {
-    let time = SystemTime::UNIX_EPOCH + Duration::new(1_000_000_000, 123_456_000);
-    for mode in [0o600, 0o640, 0o644, 0o666, 0o444, 0o755, 0o4750] {
-        let scratch = Scratch::new();
-        File::open(scratch.path("a.txt")).unwrap().set_modified(time).unwrap();
-        scratch.set_mode("a.txt", mode);
-        let script = r#"umask 027; "$HCZ" -c --rm a.txt HuffmanCodebook && "$HCZ" -d a.txt.hcz"#;
-        scratch.shell(script).quiet();
-        for name in ["a.txt.hcz", "a.txt"] {
-            assert_eq!(scratch.mode(name), mode);
-            assert_eq!(scratch.path(name).metadata().unwrap().modified().unwrap(), time);
-        }
-    }
-}
-
-#[test]
-fn the_owners_survive_where_they_may() {
+fn no_codebook_is_replaced_appended_to_or_removed() {
     let scratch = Scratch::new();
-    if is_root() {
-        chown(scratch.path("a.txt"), Some(1234), Some(5678)).unwrap();
-    } else if let Some(group) = rustix::process::getgroups().unwrap().last() {
-        chown(scratch.path("a.txt"), None, Some(group.as_raw())).unwrap();
-    }
-    scratch.set_mode("a.txt", 0o640);
-    scratch.run("-c a.txt HuffmanCodebook").quiet();
-    let owners = |name| scratch.path(name).metadata().map(|it| (it.uid(), it.gid(), it.mode()));
-    assert_eq!(owners("a.txt.hcz").unwrap(), owners("a.txt").unwrap());
-}
-
-/// With a list, the group's bits of the mode are a ceiling, and the group itself may have nothing.
-#[cfg(target_os = "linux")]
-#[test]
-fn an_access_control_list_survives() {
-    use rustix::fs::{XattrFlags, getxattr, setxattr};
-
-    const NAME: &str = "system.posix_acl_access";
-    let entry = |tag: u8, rights: u8, id: u32| [[tag, 0, rights, 0], id.to_le_bytes()].concat();
-    for readers in [1, 40] {
-        let scratch = Scratch::new();
-        let mut list = [vec![2, 0, 0, 0], entry(1, 6, !0)].concat();
-        list.extend((0..readers).flat_map(|user| entry(2, 4, 1000 + user)));
-        list.extend([entry(4, 0, !0), entry(16, 4, !0), entry(32, 0, !0)].concat());
-        match setxattr(scratch.path("a.txt"), NAME, &list, XattrFlags::empty()) {
-            Err(rustix::io::Errno::NOTSUP) => return eprintln!("this file system has no lists"),
-            set => set.unwrap(),
-        }
-        scratch.run("-b -c a.txt -D book").quiet();
-        let mut copy = [0; 1024];
-        let length = getxattr(scratch.path("a.txt.hcz"), NAME, &mut copy).unwrap();
-        assert_eq!(copy[..length], list);
-        assert_eq!(scratch.mode("book"), 0o600);
+    scratch.prepare("-b --classic a.txt -D classic");
+    scratch.prepare("-b a.txt -D native");
+    let edited = scratch.text("classic").replace("\t \n", "\n");
+    scratch.write("edited", edited);
+    for name in ["classic", "native", "edited"] {
+        let before = scratch.read(name);
+        scratch.run(&format!("-c -f -o {name} a.txt")).exits(1).says("is a codebook");
+        scratch.shell(&format!(r#""$HCZ" -c --stdout a.txt >> {name}"#)).exits(1);
+        scratch.shell(&format!(r#""$HCZ" -b --stdout a.txt >> {name}"#)).exits(1);
+        let removal = scratch.run(&format!("-c --rm -D HuffmanCodebook {name}"));
+        removal.exits(0).says("not removed, because it is a codebook");
+        assert_eq!(scratch.read(name), before);
     }
 }
 
 #[test]
-fn a_private_folder_stays_private_below_the_output_folder() {
+fn long_runs_of_zeros_come_back_as_holes() {
     let scratch = Scratch::new();
-    scratch.write("d/private/a.txt", TEXT);
-    scratch.set_mode("d", 0o750);
-    scratch.set_mode("d/private", 0o700);
-    scratch.shell(r#"umask 022; "$HCZ" -c -R d --output-dir new/out HuffmanCodebook"#).quiet();
-    assert_eq!(scratch.names("new"), "out/private/a.txt.hcz");
-    assert_eq!([scratch.mode("new/out"), scratch.mode("new/out/private")], [0o750, 0o700]);
+    scratch.write("sparse", TEXT);
+    let file = fs::OpenOptions::new().write(true).open(scratch.path("sparse")).unwrap();
+    file.set_len(20 << 20).unwrap();
+    std::os::unix::fs::FileExt::write_all_at(&file, TEXT.as_bytes(), 9_000_001).unwrap();
+    let on_disk = |name| scratch.path(name).metadata().unwrap().blocks() * 512;
+    if skipped_unless(on_disk("sparse") < 1 << 20, "a file system with holes") {
+        return;
+    }
+    scratch.prepare("-c sparse HuffmanCodebook");
+    scratch.prepare("-d sparse.hcz -o restored");
+    assert!(scratch.read("restored") == scratch.read("sparse"));
+    assert!(on_disk("restored") < 1 << 20);
 }

@@ -88,3 +88,15 @@ fn a_range_counts_from_where_standard_input_stands() {
     let script = r#"{ read -r heading; "$HCZ" -d --range 5:8; } < late"#;
     assert_eq!(scratch.shell(script).quiet().text(), TEXT[5..8]);
 }
+
+#[test]
+fn a_closed_pipe_does_not_keep_other_outputs_from_being_written() {
+    let scratch = Scratch::new();
+    let into_closed_pipe = |arguments| {
+        let (_, pipe) = std::io::pipe().unwrap();
+        Outcome::from(scratch.command(arguments).stdout(pipe).output().unwrap())
+    };
+    into_closed_pipe("-b -c a.txt -D -").exits(1).says("nothing is compressed");
+    into_closed_pipe("-c - a.txt -D HuffmanCodebook").quiet();
+    assert!(scratch.has("a.txt.hcz"));
+}

@@ -67,3 +67,34 @@ fn an_input_that_changed_meanwhile_stays() {
     assert_eq!(scratch.text("a.txt"), edited);
     assert_snapshot!(said.lines().last().unwrap());
 }
+
+#[test]
+fn nothing_goes_unless_the_codebook_can_be_read_back_from_a_file() {
+    let scratch = Scratch::empty();
+    scratch.write("d/a", TEXT);
+    let piped = r#""$HCZ" -b -R d --stdout | "$HCZ" -c --rm -R d -D -"#;
+    scratch.shell(piped).exits(0).says("is in no file that hcz can find");
+    scratch.remove("d/a.hcz");
+    scratch.write("other", "not a codebook");
+    scratch.shell(r#""$HCZ" -b -c --rm d/a -D /dev/fd/3 3>> other"#).exits(2);
+    scratch.prepare("-b --tokens bytes d/a");
+    let book = scratch.read("HuffmanCodebook");
+    scratch.shell(r#""$HCZ" -b -c --rm d/a -D /dev/fd/3 3>> HuffmanCodebook"#).exits(1);
+    assert_eq!((scratch.names("d"), scratch.read("HuffmanCodebook")), ("a".into(), book));
+}
+
+#[test]
+fn a_codebook_from_a_pipe_will_do_if_it_is_also_on_disk() {
+    let scratch = Scratch::new();
+    scratch.shell(r#"cat HuffmanCodebook | "$HCZ" -c --rm a.txt -D -"#).quiet();
+    assert_eq!(scratch.names(""), "HuffmanCodebook a.txt.hcz");
+}
+
+#[test]
+fn a_classic_file_stays_because_it_cannot_be_verified() {
+    let scratch = Scratch::empty();
+    scratch.write("wrong", "0\t \n10\tyes\n11\tno\n");
+    scratch.write("clock.hcz", "11010");
+    scratch.run("-d --rm clock.hcz -D wrong").exits(0).says("clock.hcz: not removed");
+    assert_eq!(scratch.names(""), "clock clock.hcz wrong");
+}

@@ -4,7 +4,8 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fs::{self, Permissions};
 use std::io::Write;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, chown, symlink};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::sync::OnceLock;
@@ -15,6 +16,9 @@ use tempfile::TempDir;
 pub const HCZ: &str = env!("CARGO_BIN_EXE_hcz");
 pub const SAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/texts");
 pub const TEXT: &str = "Read the water level from the staff and write it in the station log.\n";
+
+pub const OTHER_TEXT: &str = "other words, other words, other words, and yet other words\n";
+pub const NOBODY: u32 = 65534;
 
 pub struct Scratch {
     folder: TempDir,
@@ -166,6 +170,34 @@ impl Scratch {
         self.record(&script.replace(r#""$HCZ""#, "hcz"), output)
     }
 
+    /// Like `shell`. Root may read anything, so as root this hands the folder to another user and
+    /// runs as that one. A file called `foreign` keeps its owners.
+    pub fn shell_unprivileged(&self, script: &str) -> Outcome {
+        if !is_root() {
+            return self.shell(script);
+        }
+        // The binary may lie where only root can go. A copy made here could be busy in another
+        // test's child, so `cp` makes it.
+        let home = Self::empty();
+        assert!(home.program("cp").args([HCZ, "hcz"]).status().unwrap().success());
+        for entry in [self, &home].into_iter().flat_map(|it| walkdir::WalkDir::new(it.path(""))) {
+            let path = entry.unwrap().into_path();
+            if !path.ends_with("foreign") {
+                chown(path, Some(NOBODY), Some(NOBODY)).unwrap();
+            }
+        }
+        let mut command = self.program("sh");
+        command.args(["-c", script]).env("HCZ", home.path("hcz")).uid(NOBODY).gid(NOBODY);
+        self.record(&script.replace(r#""$HCZ""#, "hcz"), command.output().unwrap())
+    }
+
+    /// Whether `text` can still be had from the file `name` or from its `.hcz`.
+    pub fn still_has(&self, name: &str, text: &[u8]) -> bool {
+        let decompress = || self.command(&format!("-d --stdout {name}.hcz")).output().unwrap();
+        fs::read(self.path(name)).is_ok_and(|plain| plain == text)
+            || self.has(format!("{name}.hcz")) && decompress().stdout == text
+    }
+
     pub fn record(&self, command: &str, output: Output) -> Outcome {
         let outcome = Outcome::from(output);
         let status = outcome.status.map_or("signal".into(), |it| it.to_string());
@@ -234,4 +266,14 @@ pub fn long_text(length: usize) -> Vec<u8> {
 
 pub fn is_root() -> bool {
     rustix::process::geteuid().is_root()
+}
+
+/// Whether a test must be skipped for want of `need`. If so, it says so past the harness's capture.
+pub fn skipped_unless(is_met: bool, need: &str) -> bool {
+    if !is_met {
+        let test = thread::current().name().unwrap_or("a test").to_owned();
+        let line = format!("SKIPPED {test}: it needs {need}\n");
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
+    }
+    !is_met
 }

@@ -90,6 +90,28 @@ fn long_work_shows_its_progress() {
 }
 
 #[test]
+fn the_bar_moves_while_nothing_is_read() {
+    let scratch = Scratch::new();
+    scratch.write("long", crate::scratch::long_text(1 << 20));
+    // Nobody reads the result, so the work stands still as it does during training.
+    let (result, pipe) = std::io::pipe().unwrap();
+    let mut command = scratch.program("sh");
+    command.args(["-c", r#"exec 3<&0; exec "$HCZ" -c --stdout long HuffmanCodebook >&3"#]);
+    let mut terminal = Terminal::start(command, Some(pipe.into()));
+    let bars = |screen: String| -> Vec<String> {
+        let lines = screen.split(['\r', '\x1b']).filter(|line| line.contains(" left"));
+        lines.filter_map(|line| Some(line.split_once("compressing")?.0.into())).collect()
+    };
+    while bars(terminal.text()).len() < 4 {
+        assert!(terminal.read_more(), "{}", terminal.text());
+    }
+    let starts = bars(terminal.text());
+    drop(result);
+    terminal.finish(0);
+    assert_ne!(starts[2], starts[3]);
+}
+
+#[test]
 fn writing_the_classic_form_comes_with_a_caution() {
     let scratch = Scratch::new();
     for arguments in ["-b --classic -D book a.txt", "-c a.txt book"] {

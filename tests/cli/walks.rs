@@ -19,6 +19,9 @@ fn codebooks_compressed_files_and_leftovers_are_left_out() {
     scratch.run("-c -R . --output-dir out HuffmanCodebook").quiet();
     assert_eq!(scratch.names("out"), ".hidden.hcz earlier sub/b.txt.hcz");
 
+    scratch.remove("a.txt.hcz");
+    scratch.remove("out/.hidden.hcz");
+    scratch.remove("out/sub/b.txt.hcz");
     let read = scratch.run("-b -v -R . -D new-book").exits(0).stderr;
     let read: Vec<_> = read.lines().filter_map(|line| line.split(':').next()).collect();
     assert_eq!(read, ["./.hidden", "./out/earlier", "./sub/b.txt"]);
@@ -109,4 +112,60 @@ fn a_walk_that_finds_nothing_says_so() {
     scratch.run("-g water -R d").exits(1);
     scratch.run("-c -R d --include *.md HuffmanCodebook").exits(0);
     assert_snapshot!(scratch.transcript());
+}
+
+#[test]
+fn a_name_alone_does_not_make_a_file_a_codebook() {
+    let scratch = Scratch::empty();
+    for name in ["app.20260101", "HuffmanCodebook", "HuffmanCodebook.0123abcd"] {
+        scratch.write(format!("logs/{name}"), TEXT);
+    }
+    scratch.write("logs/pets", "0\tcat\n1\tdog\n");
+    scratch.run("-b -c -R logs -D app --output-dir z").quiet();
+    assert_eq!(scratch.files("z").len(), 4);
+}
+
+#[test]
+fn version_control_is_left_out_where_outputs_would_go_into_it() {
+    let scratch = Scratch::empty();
+    for name in
+        ["a", ".git/refs/heads/main", ".gitignore", "bare.git/HEAD", "sub/.git", "sub/.hg/store"]
+    {
+        scratch.write(format!("d/{name}"), TEXT);
+    }
+    let compressed = || scratch.names("d").matches(".hcz").count();
+    scratch.run("-b -c -R d").exits(0).says("d/.git: belongs to version control").says("3 more");
+    assert_eq!(compressed(), 2);
+    scratch.run("-c -R d --output-dir out HuffmanCodebook").quiet();
+    assert_eq!(scratch.files("out").len(), 6);
+    scratch.run("-c --rm -R d/.git HuffmanCodebook").quiet();
+    assert_eq!(compressed(), 3);
+    scratch.run("-d --rm -R d").quiet();
+    assert_eq!(compressed(), 0);
+}
+
+#[test]
+fn globs_match_characters_and_are_not_empty() {
+    let scratch = Scratch::new();
+    for name in ["cafe.txt", "café.txt", "cafés.txt", "文.md", r"\x41"] {
+        scratch.write(format!("d/{name}"), format!("{name} "));
+    }
+    scratch.prepare("-c -R d HuffmanCodebook");
+    let cases = [
+        ("caf?.txt", "cafe.txt café.txt "),
+        ("caf??.txt", "cafés.txt "),
+        ("caf[à-ü].txt", "café.txt "),
+        ("caf[!é].txt", "cafe.txt "),
+        ("{?.md,*és.*}", "cafés.txt 文.md "),
+        (r"\\x41", r"\x41 "),
+    ];
+    for (glob, expected) in cases {
+        assert_eq!(
+            scratch.run(&format!("-d --stdout -R d --include {glob}")).quiet().text(),
+            expected
+        );
+    }
+    for flag in ["--include=", "--exclude=", "--exclude=/"] {
+        scratch.run(&format!("-t -R d {flag}")).exits(2);
+    }
 }

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use hcz::Effort;
-use hcz::files::names;
 use hcz::files::output::Destination;
 use hcz::files::walk::{Globs, Operand, OperandKind};
+use hcz::files::{names, os};
 
 use super::flags::{Flags, ListFlags, ModeFlags, OutputFlags, SearchFlags};
 use super::plan::{Mode, Plan, Search};
@@ -16,7 +16,7 @@ use super::{operands, table};
 use crate::cli::report::{Problem, Result, Verbosity};
 
 /// `given` holds the shortest spelling of each flag on the command line.
-pub fn plan(flags: Flags, given: &[String], warnings: Vec<Problem>) -> Result<Plan> {
+pub fn plan(flags: Flags, given: &[String], mut warnings: Vec<Problem>) -> Result<Plan> {
     let Flags { input, output, training, general, .. } = flags;
     let mut paths = flags.operands;
     refuse_two_modes(given)?;
@@ -24,7 +24,7 @@ pub fn plan(flags: Flags, given: &[String], warnings: Vec<Problem>) -> Result<Pl
     let mode = mode(flags.modes, flags.listing, flags.search, &mut paths, is_filter)?;
     let last_operand = match input.codebook {
         Some(_) => None,
-        None => operands::take_codebook(&mode, &mut paths),
+        None => operands::take_codebook(&mode, &mut paths, &mut warnings),
     };
     if paths.is_empty() {
         paths.push("-".into());
@@ -33,11 +33,18 @@ pub fn plan(flags: Flags, given: &[String], warnings: Vec<Problem>) -> Result<Pl
     let threads = match range {
         // A range is decoded on one thread, so there is no need to count the cores.
         Some(_) => Some(1),
-        None => general.threads.filter(|&count| count > 0).map(usize::from),
+        None => general
+            .threads
+            .filter(|&count| count > 0)
+            .map(|count| os::thread_allowance().min(count.into())),
     };
+    let has_place = last_operand.is_some() || input.codebook.is_some();
+    let names_output = output.output.is_some() || output.stdout;
+    let builds_in_default_place =
+        mode.builds() && !has_place && (mode.compresses() || !names_output);
     let mut plan = Plan {
+        stray_codebook: builds_in_default_place.then(|| operands::stray_codebook(&paths)).flatten(),
         operands: paths.into_iter().map(Operand::new).collect(),
-        codebook_was_operand: last_operand.is_some(),
         codebook: last_operand.or_else(|| input.codebook.clone()),
         globs: Globs::new(&input.include, &input.exclude)?,
         destination: Destination::Nowhere,
@@ -248,12 +255,6 @@ impl Plan {
         }
         if !recursive {
             self.operands.retain(|it| it.kind != OperandKind::Folder);
-        }
-        if recursive && matches!(self.mode, Mode::Compress) && self.codebook.is_none() {
-            self.warn(
-                Problem::new("no codebook is named, so each file will carry its own")
-                    .hint("-b -c would share one codebook and come out smaller"),
-            );
         }
     }
 

@@ -20,7 +20,7 @@ hcz -b [-R] PATH...
        hcz -g PATTERN [-R] PATH... [CODEBOOK]";
 
 const NOTES: &str = "\
-Without -D, the last of two or more operands is the codebook. With no codebook, -c writes \
+Without -D, the last of two or more operands may be the codebook. With no codebook, -c writes \
 self-contained files, and -d, -t and -g look for the one that each file needs in its folder, the \
 folders above it and the current folder. A file cannot be decompressed without its codebook.
 
@@ -76,7 +76,7 @@ pub struct ModeFlags {
     #[arg(short, long)]
     pub compress: bool,
     /// Write X beside each X.hcz
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     pub decompress: bool,
     /// Verify .hcz files and write nothing
     #[arg(short, long)]
@@ -133,7 +133,7 @@ pub struct OutputFlags {
 
 #[derive(Debug, Args)]
 pub struct TrainingFlags {
-    /// Take longer for a smaller result
+    /// Take longer for a smaller result; so do the levels -9 and up
     #[arg(long)]
     pub best: bool,
     /// What a trained codebook holds; phrases unless given

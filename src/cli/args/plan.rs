@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use hcz::files::os::Identity;
+use hcz::files::os::{self, Identity};
 use hcz::files::output::Destination;
 use hcz::files::walk::{self, Globs, Operand, OperandKind, Select, Walk};
 use hcz::{Effort, Tokens};
@@ -20,8 +20,8 @@ pub struct Plan {
     pub operands: Vec<Operand>,
     /// The codebook to read or, when building, to write.
     pub codebook: Option<PathBuf>,
-    /// Whether the codebook was the last operand and not the value of `-D`.
-    pub codebook_was_operand: bool,
+    /// The last operand of `-b`, if it seems meant for `-D`.
+    pub stray_codebook: Option<PathBuf>,
     pub globs: Globs,
     pub destination: Destination,
     pub range: Option<Range<u64>>,
@@ -68,7 +68,7 @@ impl Plan {
     /// Counting the cores reads several files, so it waits until there is work to share.
     pub fn threads(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        *self.threads.get_or_init(cores)
+        *self.threads.get_or_init(|| cores().min(os::thread_allowance()))
     }
 
     pub fn has_operand(&self, kind: OperandKind) -> bool {
@@ -103,7 +103,8 @@ impl Plan {
                 Destination::Folder(path) if reads_originals => Identity::at(path),
                 _ => None,
             },
-            codebook_name: self.codebook.as_deref().and_then(Path::file_name).map(Into::into),
+            skips_version_control: self.mode.compresses()
+                && self.destination == Destination::BesideInput,
         }
     }
 

@@ -12,8 +12,9 @@ use hcz::files::os::{bytes_of, path_of};
 
 use crate::cli::report::{Problem, Result};
 
-/// Beside only these flags, one unknown letter is passed over.
-const FORGIVING: [&str; 4] = ["build", "compress", "decompress", "recursive"];
+/// The flags of the classic programs. Beside only these, one unknown letter is passed over. Those
+/// programs take them one by one, so running them together gets a warning.
+const BASIC: [&str; 4] = ["build", "compress", "decompress", "recursive"];
 
 /// The arguments with each flag on its own, ready for clap.
 pub struct Spelling<'a> {
@@ -23,6 +24,8 @@ pub struct Spelling<'a> {
     /// The known flags in the order given, each once.
     pub given: Vec<&'a Arg>,
     unknown_letters: Vec<u8>,
+    /// The digits of the last flag such as `-9` or `-19`.
+    number: Vec<u8>,
 }
 
 impl<'a> Spelling<'a> {
@@ -34,6 +37,7 @@ impl<'a> Spelling<'a> {
             warnings: Vec::new(),
             given: Vec::new(),
             unknown_letters: Vec::new(),
+            number: Vec::new(),
         };
         let mut arguments = arguments.into_iter();
         while let Some(argument) = arguments.next() {
@@ -55,13 +59,17 @@ impl<'a> Spelling<'a> {
                 _ => spelling.arguments.push(argument),
             }
         }
+        spelling.read_number();
         spelling.judge_unknown_letters()?;
         Ok(spelling)
     }
 
     fn long(&self, name: &[u8]) -> Option<&'a Arg> {
         let mut flags = self.command.get_arguments();
-        flags.find(|flag| flag.get_long().map(str::as_bytes) == Some(name))
+        flags.find(|flag| {
+            let aliases = flag.get_all_aliases().unwrap_or_default();
+            flag.get_long().into_iter().chain(aliases).any(|long| long.as_bytes() == name)
+        })
     }
 
     fn short(&self, letter: u8) -> Option<&'a Arg> {
@@ -111,8 +119,17 @@ impl<'a> Spelling<'a> {
         }
         let mut parts = Vec::new();
         let mut rest = letters;
+        let mut is_basic = true;
         while let [letter, after @ ..] = rest {
+            if letter.is_ascii_digit() {
+                let digits;
+                (digits, rest) =
+                    rest.split_at(rest.iter().take_while(|it| it.is_ascii_digit()).count());
+                self.number = digits.to_vec();
+                continue;
+            }
             let flag = self.short(*letter);
+            is_basic &= flag.is_none_or(|flag| BASIC.contains(&flag.get_id().as_str()));
             let has_value = flag.is_some_and(|flag| self.is_value_of(flag, after));
             let part;
             (part, rest) = rest.split_at(if has_value { rest.len() } else { 1 });
@@ -125,7 +142,7 @@ impl<'a> Spelling<'a> {
             self.note(flag);
             parts.push(Escaped(&part).to_string());
         }
-        if parts.len() > 1 {
+        if parts.len() > 1 && is_basic {
             let cause = format!("-{whole} was read as {}", parts.join(" "));
             self.warnings.push(Problem::new(cause));
         }
@@ -139,12 +156,26 @@ impl<'a> Spelling<'a> {
         flag.get_action().takes_values() && !(optional && all_flags())
     }
 
+    /// gzip's and zstd's levels: from 9 up they mean `--best`, and below that the default.
+    fn read_number(&mut self) {
+        if self.given.iter().any(|flag| flag.get_id() == "grep") {
+            return self.unknown_letters.extend(self.number.first());
+        }
+        let level = self
+            .number
+            .iter()
+            .fold(0_u8, |level, digit| level.saturating_mul(10).saturating_add(digit - b'0'));
+        if level >= 9 {
+            self.arguments.insert(1, "--best".into());
+        }
+    }
+
     fn judge_unknown_letters(&mut self) -> Result<()> {
         let Some(&letter) = self.unknown_letters.first() else {
             return Ok(());
         };
         let unknown = Problem::new(format!("unknown flag -{}", char::from(letter)));
-        let forgiving = |flag: &&Arg| FORGIVING.contains(&flag.get_id().as_str());
+        let forgiving = |flag: &&Arg| BASIC.contains(&flag.get_id().as_str());
         let alone = self.unknown_letters.iter().all(|&other| other == letter);
         if alone && self.given.iter().all(forgiving) {
             self.warnings.push(unknown.hint("going on without it"));
@@ -165,10 +196,7 @@ impl<'a> Spelling<'a> {
             let mut flags = self.command.get_arguments();
             flags.find(|flag| flag.get_long().is_some_and(|long| long.starts_with(initial)))
         };
-        let nearest = match letter {
-            b'0'..=b'9' => self.long(b"best"),
-            _ => self.short(letter ^ b'a' ^ b'A').or_else(same_initial),
-        };
+        let nearest = self.short(letter ^ b'a' ^ b'A').or_else(same_initial);
         match nearest.and_then(Arg::get_long) {
             Some(long) => format!("did you mean --{long}?"),
             None => SEE_HELP.into(),

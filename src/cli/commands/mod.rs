@@ -26,6 +26,7 @@ pub fn carry_out(plan: &Plan) -> Status {
         // The only error that leaves the status as it was is a closed pipe, which follows output.
         true
     });
+    report.finish();
     match (&plan.mode, report.status()) {
         (Mode::Search(_), Status::Done) if !matched => Status::Failed,
         (Mode::Search(_), Status::Failed) => Status::Trouble,

@@ -20,10 +20,7 @@ pub const CLASSIC_CAUTION: &str = "a classic .hcz has no checksum and is larger 
 pub fn load_codebook(plan: &Plan) -> Result<Option<NamedBook>> {
     match &plan.codebook {
         Some(path) => NamedBook::read(path).map(Some).map_err(|error| explain(plan, path, error)),
-        // A codebook that stands first is not seen as one when a `.hcz` or a folder follows.
-        None if plan.operands.len() > 1 && !plan.mode.reads_originals() => {
-            misplaced_codebook(plan).map_or(Ok(None), Err)
-        }
+        None if plan.operands.len() > 1 => misplaced_codebook(plan).map_or(Ok(None), Err),
         None => Ok(None),
     }
 }
@@ -32,34 +29,57 @@ fn explain(plan: &Plan, path: &Path, error: hcz::Error) -> Problem {
     if let hcz::Error::Io(error) = error {
         return Error::io(path, "read the codebook", error).into();
     }
-    misplaced_codebook(plan).unwrap_or_else(|| match error {
-        hcz::Error::NotACodebook if plan.codebook_was_operand => Problem::at(path, error)
-            .hint("the last of several operands is the codebook, unless -D names one"),
-        other => Error::reading(path, other).into(),
-    })
+    misplaced_codebook(plan).unwrap_or_else(|| Error::reading(path, error).into())
 }
 
 /// The error for an input that is a codebook, when what stands in the codebook's place is not.
 fn misplaced_codebook(plan: &Plan) -> Option<Problem> {
+    let is_one_of_many = plan.mode.reads_originals() && plan.operands.len() > 2;
+    let is_codebook = |path: &Path| match Kind::at(path) {
+        // Among many files to compress, it is more likely a small table.
+        Ok(Kind::ClassicCodebook) if is_one_of_many => names::is_usual_for_codebook(path),
+        kind => kind.is_ok_and(Kind::is_codebook) && Book::at(path).is_ok(),
+    };
     let mut paths = plan.paths_of(OperandKind::File);
-    let book = paths.find(|path| !names::is_compressed(path) && Book::at(path).is_ok())?;
+    let book = paths.find(|path| !names::is_compressed(path) && is_codebook(path))?;
     let problem = Problem::at(book, "the file and the codebook are swapped");
     let hint = format!("put the codebook last, or name it with -D {}", shown(book));
     Some(problem.hint(hint).usage())
 }
 
 /// Whether `-b` and `-c` pass `input` by: a `.hcz`, or a codebook that a walk came across.
-pub fn is_left_out(input: &FileInput, codebook: Option<Identity>, report: &Reporter) -> bool {
-    let source = input.source();
+pub fn is_left_out(
+    input: &FileInput,
+    codebook: Option<Identity>,
+    plan: &Plan,
+    report: &Reporter,
+) -> bool {
+    let (source, path) = (input.source(), input.name());
     if source.entry.was_walked() {
-        return input.kind() == Kind::Codebook || codebook == Some(source.status.identity);
+        let name_in_use = plan.codebook.as_deref().and_then(Path::file_name);
+        return match input.kind() {
+            _ if codebook == Some(source.status.identity) => true,
+            // A small table looks the same, and must not be passed by in silence.
+            Kind::ClassicCodebook => {
+                names::is_usual_for_codebook(path)
+                    || names::without_id(path).file_name() == name_in_use
+            }
+            kind => kind == Kind::Codebook,
+        };
     }
-    let is_compressed = names::is_compressed(input.name());
+    let is_compressed = names::is_compressed(path);
     if is_compressed {
-        let skipped = Problem::at(input.name(), "already ends in .hcz and was skipped");
+        let skipped = Problem::at(path, "already ends in .hcz and was skipped");
         report.warn(&skipped.hint("use -d to decompress it"));
     }
     is_compressed
+}
+
+pub fn warn_if_resized(input: &FileInput, report: &Reporter) {
+    if input.was_resized() {
+        let problem = Problem::at(input.name(), "changed size while being read");
+        report.warn(&problem.hint("run hcz again with -f once it is at rest"));
+    }
 }
 
 /// Refuses to write compressed bytes to a terminal, unless forced.
@@ -96,6 +116,15 @@ pub fn warn_of_walk(tally: &Tally, plan: &Plan, report: &Reporter) {
         report.warn(
             &passed_over.hint("links, pipes and devices are read only when named as operands"),
         );
+    }
+    if let Some(first) = &tally.first_version_control {
+        let others = match tally.version_control - 1 {
+            0 => String::new(),
+            count => format!(", like {count} more"),
+        };
+        let problem =
+            Problem::at(first, format!("belongs to version control and was left out{others}"));
+        report.warn(&problem.hint("to compress it, name it as an operand or use --output-dir"));
     }
     // Silence would pass for "all verified" or "no match". `-b` has an error for this.
     if tally.yielded == 0 && !plan.mode.builds() {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::path::Path;
 
-use hcz::files::escape::shown;
+use hcz::files::escape::{counted, shown};
 
 pub type Result<T> = std::result::Result<T, Problem>;
 
@@ -14,6 +14,8 @@ pub struct Problem {
     cause: String,
     hint: Option<String>,
     kind: Kind,
+    /// Names a cause that many files may have in common.
+    shared_cause: Option<String>,
 }
 
 /// How a problem bears on the exit status.
@@ -27,7 +29,13 @@ pub enum Kind {
 
 impl Problem {
     pub fn new(cause: impl Display) -> Self {
-        Self { subject: None, cause: cause.to_string(), hint: None, kind: Kind::Failure }
+        Self {
+            subject: None,
+            cause: cause.to_string(),
+            hint: None,
+            kind: Kind::Failure,
+            shared_cause: None,
+        }
     }
 
     pub fn at(path: &Path, cause: impl Display) -> Self {
@@ -48,6 +56,24 @@ impl Problem {
     /// Marks this as the end of a pipe's reader.
     pub fn closed_pipe(mut self) -> Self {
         self.kind = Kind::ClosedPipe;
+        self
+    }
+
+    /// Marks this as one of many that may come of the same `cause`, and need be told only once.
+    pub fn shared_by(mut self, cause: impl Display) -> Self {
+        self.shared_cause = Some(cause.to_string());
+        self
+    }
+
+    pub(super) fn shared_cause(&self) -> Option<&str> {
+        self.shared_cause.as_deref()
+    }
+
+    /// Says that `others` more files have the same problem.
+    pub(super) fn and_others(mut self, others: u64) -> Self {
+        if let Some(subject) = self.subject.as_mut().filter(|_| others > 0) {
+            *subject += &format!(" (and {})", counted(others, "more file"));
+        }
         self
     }
 

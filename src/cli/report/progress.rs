@@ -11,7 +11,8 @@ use super::reporter::Reporter;
 
 const PATIENCE: Duration = Duration::from_millis(400);
 const REDRAW: Duration = Duration::from_millis(100);
-const BAR: &str = "{msg} [{wide_bar}] {bytes} of {total_bytes}, {eta} left";
+/// The spinner and the clock go on while a self-contained file trains and nothing is read.
+const BAR: &str = "{spinner} {msg} [{wide_bar}] {bytes} of {total_bytes} in {elapsed}, {eta} left";
 const COUNTER: &str = "{spinner} {msg} {bytes}";
 const SPINNER: &str = "{spinner} {msg}";
 

@@ -1,6 +1,6 @@
 //! Everything that goes to standard error, and the exit status that follows from it.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
 use std::hash::BuildHasher;
 use std::io::{self, IsTerminal, Write};
@@ -36,12 +36,16 @@ impl From<Status> for ExitCode {
     }
 }
 
+/// For each level and shared cause: the first problem, and how many more there have been.
+type Held = BTreeMap<(&'static str, String), (Problem, u64)>;
+
 /// Shared by all threads of a run.
 pub struct Reporter {
     verbosity: Verbosity,
     on_terminal: bool,
     /// Hashes of the messages so far. `-b -c` meets each path twice, and once is enough to hear.
     said: Mutex<HashSet<u64>>,
+    held: Mutex<Held>,
     status: Mutex<Status>,
     pipe_closed: AtomicBool,
     bytes_read: AtomicU64,
@@ -55,6 +59,7 @@ impl Reporter {
             verbosity,
             on_terminal: verbosity != Verbosity::Quiet && io::stderr().is_terminal(),
             said: Mutex::default(),
+            held: Mutex::default(),
             status: Mutex::new(Status::Done),
             pipe_closed: AtomicBool::new(false),
             bytes_read: AtomicU64::new(0),
@@ -69,14 +74,14 @@ impl Reporter {
 
     pub fn warn(&self, problem: &Problem) {
         if self.verbosity != Verbosity::Quiet {
-            self.say_once(format!("hcz: warning: {problem}"));
+            self.tell("warning", problem);
         }
     }
 
     /// A warning that work was left undone. It sets the exit status, so even `-q` shows it.
     pub fn skip(&self, problem: &Problem) {
         self.worsen_status(Status::Failed);
-        self.say_once(format!("hcz: warning: {problem}"));
+        self.tell("warning", problem);
     }
 
     pub fn error(&self, problem: &Problem) {
@@ -85,7 +90,7 @@ impl Reporter {
             Kind::Failure => self.worsen_status(Status::Failed),
             Kind::Usage => self.worsen_status(Status::Trouble),
         }
-        self.say_once(format!("hcz: error: {problem}"));
+        self.tell("error", problem);
     }
 
     /// The line for one file that `-v` asks for.
@@ -101,6 +106,26 @@ impl Reporter {
         match self.bar.get() {
             Some(bar) => bar.suspend(write),
             None => write(),
+        }
+    }
+
+    /// Tells the problems that were held back to be counted.
+    pub fn finish(&self) {
+        for ((level, _), (first, others)) in std::mem::take(&mut *lock(&self.held)) {
+            self.say(format!("hcz: {level}: {}", first.and_others(others)));
+        }
+    }
+
+    fn tell(&self, level: &'static str, problem: &Problem) {
+        match problem.shared_cause().filter(|_| self.verbosity != Verbosity::Verbose) {
+            None => self.say_once(format!("hcz: {level}: {problem}")),
+            Some(cause) => {
+                let mut held = lock(&self.held);
+                let entry = held.entry((level, cause.into()));
+                entry
+                    .and_modify(|(_, others)| *others += 1)
+                    .or_insert_with(|| (problem.clone(), 0));
+            }
         }
     }
 

@@ -3,13 +3,23 @@
 use std::io::ErrorKind;
 
 use hcz::files::escape::shown;
-use hcz::files::{Cause, Error, Notice};
+use hcz::files::{Cause, Error, Instead, Notice};
 
 use super::problem::Problem;
 
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
-        let problem = Self::new(&error);
+        let problem = match &error.path {
+            Some(path) => Self::at(path, &error.cause),
+            None => Self::new(&error.cause),
+        };
+        let problem = match error.cause {
+            Cause::MissingCodebook { needed, .. } => problem.shared_by(needed),
+            Cause::ClassicWithoutCodebook | Cause::ClassicWithNativeCodebook(_) => {
+                problem.shared_by("classic")
+            }
+            _ => problem,
+        };
         match next_step(&error.cause) {
             _ if error.io_kind() == Some(ErrorKind::BrokenPipe) => problem.closed_pipe(),
             Some(hint) => problem.hint(hint),
@@ -25,6 +35,10 @@ impl From<Notice> for Problem {
                 Self::at(&path, format!("the old codebook is kept as {}", shown(&kept)))
                     .hint("the files compressed with it still need it")
             }
+            Notice::CodebookNotOnDisk(id) => Self::new(format!(
+                "inputs are not removed, because codebook {id} is in no file that hcz can find"
+            ))
+            .hint("save it to a file, and name that with -D"),
             Notice::NotRemoved(path, why) => Self::at(&path, format!("not removed, because {why}")),
         }
     }
@@ -41,6 +55,9 @@ fn next_step(cause: &Cause) -> Option<&str> {
         ClassicWithoutCodebook | ClassicWithNativeCodebook(_) => {
             "name the text codebook that made it"
         }
+        MissingCodebook { instead: Instead::Unreadable(..), .. } => {
+            "ask its owner for the right to read it"
+        }
         MissingCodebook { .. } => "name the one that it was compressed with",
         Exists | OtherFileInTheWay => "use -f to replace it",
         IsLink => "use -f to replace the link itself",
@@ -48,7 +65,9 @@ fn next_step(cause: &Cause) -> Option<&str> {
             "choose another place for the output"
         }
         NotAFolder => "move it away, or choose another --output-dir",
-        OutputTaken(_) => "give each its own --output-dir",
+        Locked => "run hcz again once that has finished",
+        CopyGone(_) => "run hcz again when nothing else is at work on these files",
+        OutputTaken(_) | WrittenByThisRun => "give each its own --output-dir",
         NoSuffix | NoPlaceBeside => "name the output with -o, or use --stdout",
         BrokenCodebookInTheWay(_) => "use -f to set it aside and build anew",
         NoRoomForOldCodebook => "the old codebook must be kept there, so move it away",

@@ -80,7 +80,7 @@ pub struct NamedBook {
 impl NamedBook {
     /// `path` may be a pipe, or `-` for standard input.
     pub fn read(path: &Path) -> crate::Result<Self> {
-        let file = if names::is_dash(path) { os::stdin() } else { File::open(path) }?;
+        let file = if names::is_dash(path) { os::stdin() } else { os::open(path) }?;
         let found = Status::of(&file)?;
         if found.file_type == FileType::Folder {
             return Err(Error::NotACodebook);

@@ -1,35 +1,54 @@
 //! Finds the codebook with the id that a file needs.
 
-use std::collections::{HashMap, VecDeque};
-use std::io::ErrorKind;
+use std::collections::HashMap;
 use std::path::{self, Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::book::{Book, NamedBook};
-use crate::files::error::Instead;
+use super::cache::Cache;
+use crate::files::disk::Seen;
+use crate::files::error::{Instead, plain_words};
 use crate::files::names;
+use crate::files::os::Status;
 use crate::files::pool::lock;
 use crate::{Codebook, CodebookId, Error};
-
-/// A walk meets the files of one codebook together, so a few are enough to keep loaded.
-const MOST_LOADED: usize = 4;
 
 /// Shared by all threads of a run, so that each codebook is loaded once.
 pub struct Finder {
     named: Option<NamedBook>,
+    /// A classic codebook would work its id out anew each time.
+    named_id: OnceLock<CodebookId>,
+    looks_everywhere: bool,
     memory: Mutex<Memory>,
 }
 
 #[derive(Default)]
 struct Memory {
-    loaded: VecDeque<Codebook>,
+    cache: Cache,
     /// What each file that was looked at turned out to be: its id, or its fault.
-    seen: HashMap<PathBuf, Result<CodebookId, String>>,
+    looked_at: HashMap<PathBuf, Result<CodebookId, Instead>>,
+    read_back: HashMap<CodebookId, Seen>,
 }
 
 impl Finder {
+    /// Looks at the named codebook and the old ones beside it or, if none is named, around the file.
     pub fn new(named: Option<NamedBook>) -> Arc<Self> {
-        Arc::new(Self { named, memory: Mutex::default() })
+        Self::with(named, false)
+    }
+
+    /// Looks in both places. This is for files that the named codebook is not said to belong to.
+    pub fn everywhere(named: Option<NamedBook>) -> Arc<Self> {
+        Self::with(named, true)
+    }
+
+    fn with(named: Option<NamedBook>, looks_everywhere: bool) -> Arc<Self> {
+        let looks_everywhere = looks_everywhere || named.is_none();
+        Arc::new(Self {
+            named,
+            named_id: OnceLock::new(),
+            looks_everywhere,
+            memory: Mutex::default(),
+        })
     }
 
     pub fn named(&self) -> Option<&NamedBook> {
@@ -40,12 +59,15 @@ impl Finder {
         self.named().map(|named| &named.book)
     }
 
-    /// The size of the named codebook, or else of the one found last.
+    pub fn named_id(&self) -> Option<CodebookId> {
+        self.named_book().map(|book| *self.named_id.get_or_init(|| book.id()))
+    }
+
+    /// The size of the named codebook, or else of the one used last.
     pub fn bytes_in_use(&self) -> Option<u64> {
         let memory = lock(&self.memory);
         let named = self.named_book().map(Book::as_bytes);
-        let bytes = named.or(memory.loaded.front().map(Codebook::as_bytes));
-        bytes.map(|bytes| bytes.len() as u64)
+        named.or(memory.cache.latest().map(Codebook::as_bytes)).map(|bytes| bytes.len() as u64)
     }
 
     /// The codebook `needed` by the `.hcz` at `file`.
@@ -56,65 +78,95 @@ impl Finder {
             return Some(book.clone());
         }
         let mut memory = lock(&self.memory);
-        if let Some(book) = memory.loaded.iter().find(|book| book.id() == needed) {
-            return Some(book.clone());
-        }
-        self.candidates(needed, file).iter().find_map(|path| memory.load(path, needed))
+        let cached = memory.cache.get(needed);
+        cached.or_else(|| self.candidates(needed, file).find_map(|path| memory.load(path, needed)))
     }
 
     /// What [`find`](Self::find) met in place of the codebook that it did not find.
     pub fn found_instead(&self, needed: CodebookId, file: &Path) -> Instead {
         let memory = lock(&self.memory);
-        let mut candidates = self.candidates(needed, file).into_iter();
-        let nearest = candidates.find_map(|path| Some((memory.seen.get(&path)?, path)));
-        match (&self.named, nearest) {
-            (_, Some((Err(fault), path))) => Instead::Unusable(path, fault.clone()),
-            (Some(named), _) if named.is_classic() => Instead::Classic(named.path.clone()),
-            (Some(named), _) => Instead::Another(named.path.clone(), named.book.id()),
-            (None, Some((Ok(id), path))) => Instead::Another(path, *id),
-            (None, None) => Instead::Nothing,
-        }
+        let met = self.candidates(needed, file).filter_map(|path| {
+            let verdict = memory.looked_at.get(&path)?.clone();
+            Some(verdict.map_or_else(|fault| fault, |id| Instead::Another(path, id)))
+        });
+        let named = self.named().map(|named| match &named.book {
+            Book::Native(book) => Instead::Another(named.path.clone(), book.id()),
+            Book::Classic(_) => Instead::Classic(named.path.clone()),
+        });
+        // One that could not be read or loaded may well be the right one.
+        let likelihood = |it: &Instead| match it {
+            Instead::Unreadable(..) => 0,
+            Instead::Unusable(..) => 1,
+            _ => 2,
+        };
+        named.into_iter().chain(met).min_by_key(likelihood).unwrap_or(Instead::Nothing)
     }
 
-    /// Where the codebook could be, nearest first.
-    fn candidates(&self, needed: CodebookId, file: &Path) -> Vec<PathBuf> {
-        let stems = match &self.named {
-            Some(named) => vec![named.path.clone(), names::without_id(&named.path).into()],
-            None => folders_around(file).map(|it| it.join(names::CODEBOOK)).collect(),
-        };
-        let spellings = |stem: PathBuf| [names::with_suffix(&stem, needed), stem];
-        let is_named = |path: &PathBuf| self.named.as_ref().is_some_and(|it| it.path == *path);
-        let paths = stems.into_iter().flat_map(spellings);
-        paths.filter(|path| !is_named(path)).collect()
+    /// A plain file from which the codebook `id` has been read back. One that came through a pipe,
+    /// or went into one, may be nowhere.
+    pub fn file_holding(&self, id: CodebookId, user: &Path) -> Option<Seen> {
+        let mut memory = lock(&self.memory);
+        if let Some(known) = memory.read_back.get(&id).filter(|known| known.is_unchanged()) {
+            return Some(known.clone());
+        }
+        let named = self.named().map(|named| match names::is_dash(&named.path) {
+            true => "/dev/stdin".into(),
+            false => named.path.clone(),
+        });
+        let found = named.into_iter().chain(self.candidates(id, user)).find_map(|path| {
+            let path = if path.is_symlink() { path.canonicalize().ok()? } else { path };
+            let status = Status::at(&path).ok().filter(|_| !names::is_descriptor(&path))?;
+            (Book::at(&path).ok()?.id() == id).then_some(Seen { path, status })
+        })?;
+        memory.read_back.insert(id, found.clone());
+        Some(found)
+    }
+
+    /// Where the codebook could be, nearest first, other than under the name that was given.
+    fn candidates(&self, needed: CodebookId, file: &Path) -> impl Iterator<Item = PathBuf> {
+        let named = self.named().map(|named| named.path.as_path());
+        let beside_named =
+            named.into_iter().flat_map(|it| [it.into(), names::without_id(it).into()]);
+        let around = self.looks_everywhere.then(|| folders_around(file)).into_iter().flatten();
+        let stems = beside_named.chain(around.map(|folder| folder.join(names::CODEBOOK)));
+        let paths = stems.flat_map(move |stem: PathBuf| [names::with_suffix(&stem, needed), stem]);
+        paths.filter(move |path| named != Some(path))
     }
 }
 
 impl Memory {
-    fn load(&mut self, path: &Path, needed: CodebookId) -> Option<Codebook> {
-        if self.seen.get(path).is_some_and(|seen| *seen != Ok(needed)) {
-            return None;
+    fn load(&mut self, path: PathBuf, needed: CodebookId) -> Option<Codebook> {
+        match self.looked_at.get(&path) {
+            Some(Ok(id)) if *id != needed => return None,
+            Some(Err(Instead::Unusable(..))) => return None,
+            _ => {}
         }
-        let book = match Book::at(path) {
-            Err(Error::Io(error)) if error.kind() == ErrorKind::NotFound => return None,
+        // What is missing, or in a folder that cannot be entered, is not worth a mention.
+        let size = Status::at(&path).ok()?.size;
+        self.cache.make_room(size.min(Codebook::MAX_BYTES as u64) as usize);
+        let book = match Book::at(&path) {
             Ok(Book::Native(book)) => Ok(book),
-            Ok(Book::Classic(_)) => Err("a classic codebook".into()),
-            Err(error) => Err(error.to_string()),
+            Ok(Book::Classic(_)) => {
+                Err(Instead::Unusable(path.clone(), "a classic codebook".into()))
+            }
+            Err(Error::Io(error)) => Err(Instead::Unreadable(path.clone(), plain_words(&error))),
+            Err(error) => Err(Instead::Unusable(path.clone(), error.to_string())),
         };
-        let verdict = book.as_ref().map(Codebook::id).map_err(String::clone);
-        self.seen.insert(path.into(), verdict);
+        self.looked_at.insert(path, book.as_ref().map(Codebook::id).map_err(Instead::clone));
         let book = book.ok().filter(|book| book.id() == needed)?;
-        self.loaded.truncate(MOST_LOADED - 1);
-        self.loaded.push_front(book.clone());
+        self.cache.insert(book.clone());
         Some(book)
     }
 }
 
-/// The file's folder and its ancestors, both as spelt and with links resolved, and the current one.
+/// The file's folder and its ancestors, and the current folder. They come as spelt, which works
+/// below a folder that cannot be entered, then from the root, then with links resolved.
 fn folders_around(file: &Path) -> impl Iterator<Item = PathBuf> {
     let folder = names::folder_of(file);
-    let mut folders = vec![file.parent().unwrap_or(folder).to_owned()];
-    for start in [path::absolute(folder), folder.canonicalize()].into_iter().flatten() {
-        folders.extend(start.ancestors().map(PathBuf::from));
-    }
-    folders.into_iter().chain([PathBuf::new()])
+    // Most codebooks are found before these have to be worked out.
+    let from_root = [path::absolute, std::fs::canonicalize]
+        .into_iter()
+        .flat_map(move |resolve| resolve(folder));
+    let from_root = from_root.flat_map(|it| it.ancestors().map(PathBuf::from).collect::<Vec<_>>());
+    file.ancestors().skip(1).map(PathBuf::from).chain(from_root).chain([PathBuf::new()])
 }

@@ -1,6 +1,7 @@
 //! Codebooks as files: loading a named one, finding others by id, and saving a new one.
 
 mod book;
+mod cache;
 mod finder;
 mod save;
 

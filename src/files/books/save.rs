@@ -1,17 +1,17 @@
 //! Saves a new codebook without destroying the one that was there.
 
-use std::fs::File;
 use std::io;
 use std::path::Path;
 
 use super::book::Book;
 use crate::Error::{Io, NotACodebook};
 use crate::files::access::Access;
+use crate::files::claim::Claim;
 use crate::files::disk::Entry;
 use crate::files::error::{Cause, Error, OrCannot, Result};
 use crate::files::names;
 use crate::files::notice::{Notice, Observer};
-use crate::files::os::{FileType, Identity, Status};
+use crate::files::os::{FileType, Identity};
 use crate::files::output::{self, NewFile, Rules};
 
 /// What has the name that the new codebook is to take.
@@ -43,31 +43,35 @@ pub fn save(
     force: bool,
     observer: &dyn Observer,
 ) -> Result<()> {
-    let folder = names::folder_of(path);
-    // Two builds at once must not both take the same codebook for the one to keep. Where folders
-    // cannot be locked, one build at a time is still safe.
-    let _lock = File::open(folder).and_then(|folder| folder.lock().map(|()| folder));
-    let occupant = occupant(path, force)?;
-    match &occupant {
-        Occupant::Codebook(old) if old.as_bytes() == book.as_bytes() => {
-            let found = Status::at(path).or_cannot("read", path)?;
-            if access.covers(found.mode, found.group) {
-                return Ok(());
+    loop {
+        // Two builds at once must not both take the same codebook for the one to keep.
+        let claim = Claim::take(path)?;
+        let occupant = occupant(path, force)?;
+        match &occupant {
+            Occupant::Nothing => match write(book, path, &access)?.publish(Rules::default()) {
+                Err(Error { cause: Cause::Exists, .. }) => continue,
+                published => return published.map(drop),
+            },
+            // Another build was quicker.
+            _ if claim.is_none() && path.is_file() => continue,
+            Occupant::Codebook(old) if old.as_bytes() != book.as_bytes() => {
+                keep(path, &names::with_suffix(path, old.id()), observer)?;
             }
+            Occupant::Codebook(_) if access.covers(path) => return Ok(()),
+            Occupant::UnreadableCodebook => keep(path, &names::with_suffix(path, "old"), observer)?,
+            Occupant::Codebook(_) | Occupant::OtherFile => {}
         }
-        Occupant::Codebook(old) => keep(path, &names::with_suffix(path, old.id()), observer)?,
-        Occupant::UnreadableCodebook => keep(path, &names::with_suffix(path, "old"), observer)?,
-        Occupant::Nothing | Occupant::OtherFile => {}
+        let file = write(book, path, &access)?;
+        file.sync()?;
+        file.replace()?;
+        return output::sync(names::folder_of(path));
     }
-    let mut file = NewFile::create(path.into(), access)?;
+}
+
+fn write(book: &Book, path: &Path, access: &Access) -> Result<NewFile> {
+    let mut file = NewFile::create(path.into(), access.clone())?;
     file.put(book.as_bytes())?;
-    if let Occupant::Nothing = occupant {
-        file.publish(Rules::default())?;
-        return Ok(());
-    }
-    file.sync()?;
-    file.replace()?;
-    output::sync(folder)
+    Ok(file)
 }
 
 fn occupant(path: &Path, force: bool) -> Result<Occupant> {
@@ -92,11 +96,14 @@ fn keep(path: &Path, sibling: &Path, observer: &dyn Observer) -> Result<()> {
     let mut old = entry.open(None)?;
     let mut copy = NewFile::create(sibling.into(), Access::like(&old))?;
     copy.fill(|out| io::copy(&mut old, out).or_cannot("read", path))?;
+    // Or a crash could leave an empty file under the name, in the way of the next build.
     copy.sync()?;
     copy.publish(Rules::default()).map_err(|error| match error.cause {
         Cause::Io { .. } => error,
         _ => Error::at(sibling, Cause::NoRoomForOldCodebook),
     })?;
+    // By name, because the same bytes may have been there already.
+    output::sync(sibling)?;
     output::sync(names::folder_of(sibling))?;
     observer.noticed(Notice::OldCodebookKept { path: path.into(), kept: sibling.into() });
     Ok(())

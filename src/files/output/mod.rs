@@ -3,15 +3,18 @@
 mod compare;
 mod file;
 mod route;
+mod rules;
 mod sink;
+mod sparse;
 mod staged;
 mod stream;
 mod temporary;
 mod tree;
 
 pub use compare::Comparison;
-pub use file::{NewFile, Rules, replaceable, sync};
+pub use file::{NewFile, sync};
 pub use route::{Destination, Direction, Output, Outputs};
+pub use rules::{Rules, Written, replaceable};
 pub use sink::write_through;
 pub use stream::{STDOUT_NAME, Stream};
-pub use tree::OutputTree;
+pub use tree::{OutputTree, ensure_folder};

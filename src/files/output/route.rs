@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::file::{NewFile, Rules};
+use super::file::NewFile;
+use super::rules::Rules;
 use super::sink::write_through;
 use super::stream::Stream;
 use super::tree::OutputTree;
@@ -46,7 +47,7 @@ pub enum Direction {
 pub struct Outputs<'a> {
     destination: &'a Destination,
     direction: Direction,
-    rules: Rules,
+    rules: Rules<'a>,
     stream: Option<Stream>,
     tree: Option<OutputTree<'a>>,
 }
@@ -55,20 +56,21 @@ pub struct Outputs<'a> {
 pub enum Output<'a> {
     Nowhere,
     Stream(&'a Stream),
-    File(NewFile, Rules),
+    File(NewFile, Rules<'a>),
 }
 
 impl<'a> Outputs<'a> {
     pub fn new(
         destination: &'a Destination,
         direction: Direction,
-        rules: Rules,
+        rules: Rules<'a>,
         operands: &[Operand],
     ) -> Result<Self> {
         let stream = match destination {
             Destination::File(path) => Stream::at(path)?,
             _ => destination.uses_stdout(operands).then(Stream::stdout).transpose()?,
         };
+        stream.iter().try_for_each(Stream::spare_codebook)?;
         let tree = match destination {
             Destination::Folder(root) => Some(OutputTree::create(root, operands)?),
             _ => None,
@@ -79,6 +81,11 @@ impl<'a> Outputs<'a> {
     /// The stream that some results go into, if any do.
     pub fn stream(&self) -> Option<&Stream> {
         self.stream.as_ref()
+    }
+
+    /// Ends the run. Some errors in writing the stream show only now.
+    pub fn close(self) -> Result<()> {
+        self.stream.map_or(Ok(()), Stream::close)
     }
 
     pub fn open(&self, input: &FileInput) -> Result<Output<'_>> {

@@ -4,7 +4,8 @@ use std::fs::{File, OpenOptions};
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
-use crate::files::error::{OrCannot, Result};
+use crate::files::error::{Cause, Error, OrCannot, Result};
+use crate::files::kind::Kind;
 use crate::files::names;
 use crate::files::os::{self, FileType, Identity, Status};
 
@@ -40,6 +41,22 @@ impl Stream {
     pub fn plain_file(&self) -> Option<Identity> {
         let found = Status::of(&self.file).ok()?;
         found.is_file().then_some(found.identity)
+    }
+
+    /// Refuses to go on if the shell has redirected this into a codebook, as with `>>`.
+    pub fn spare_codebook(&self) -> Result<()> {
+        // The descriptor is not open for reading, so the file is opened again.
+        let path =
+            if self.path == Path::new(STDOUT_NAME) { "/dev/stdout".as_ref() } else { &*self.path };
+        let has_content = Status::of(&self.file).is_ok_and(|it| it.is_file() && it.size > 0);
+        match has_content && Kind::at(path).is_ok_and(Kind::is_codebook) {
+            true => Err(Error::at(&self.path, Cause::WouldReplaceCodebook)),
+            false => Ok(()),
+        }
+    }
+
+    pub fn close(self) -> Result<()> {
+        os::close(self.file).or_cannot("write", &self.path)
     }
 
     pub fn is_terminal(&self) -> bool {

@@ -1,10 +1,9 @@
 //! Temporary names, which are removed on failure and on a signal.
 
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
-use std::{fs, io};
-
-use tempfile::TempPath;
+use std::{fs, iter};
 
 use crate::files::pool::lock;
 use crate::files::{names, os};
@@ -20,26 +19,20 @@ fn in_use() -> MutexGuard<'static, InUse> {
     lock(&IN_USE)
 }
 
-/// Keeps a path on the list of those to remove on a signal.
-struct Entry(PathBuf);
-
-impl Drop for Entry {
-    fn drop(&mut self) {
-        in_use().paths.retain(|path| *path != self.0);
-    }
-}
-
+/// Dropping it removes the file.
+///
+/// The path stays as it was spelt. The tempfile crate makes it absolute, which fails below a folder
+/// that the user cannot enter.
 pub struct TemporaryName {
-    // In this order, the file is gone before its entry is.
-    path: TempPath,
-    _entry: Entry,
+    path: PathBuf,
+    is_renamed: bool,
 }
 
 impl TemporaryName {
     /// Has `create` make a file under a new name in `folder`.
     pub fn create<T>(
         folder: &Path,
-        create: impl FnMut(&Path) -> io::Result<T>,
+        create: impl FnOnce(&Path) -> io::Result<T>,
     ) -> io::Result<(T, Self)> {
         // Holding the lock keeps a signal's clean-up from missing a name that is just being made.
         let mut in_use = in_use();
@@ -48,23 +41,44 @@ impl TemporaryName {
             os::before_fatal_signal(remove_all)?;
             in_use.is_watched = true;
         }
-        let (made, path) = tempfile::Builder::new()
-            .prefix(names::TEMPORARY_PREFIX)
-            .rand_bytes(names::TEMPORARY_LETTERS)
-            .make_in(folder, create)?
-            .into_parts();
-        in_use.paths.push(path.to_path_buf());
-        let _entry = Entry(path.to_path_buf());
-        Ok((made, Self { path, _entry }))
+        // With 59 random bits, a name that is taken is not worth a second try.
+        let letters = iter::repeat_with(fastrand::alphanumeric).take(names::TEMPORARY_LETTERS);
+        let path = folder.join(String::from_iter(names::TEMPORARY_PREFIX.chars().chain(letters)));
+        let made = create(&path)?;
+        in_use.paths.push(path.clone());
+        Ok((made, Self { path, is_renamed: false }))
     }
 
-    pub fn replace(self, target: &Path) -> io::Result<()> {
-        self.path.persist(target).map_err(|failed| failed.error)
+    pub fn replace(mut self, target: &Path) -> io::Result<()> {
+        fs::rename(&self.path, target).map(|()| self.is_renamed = true)
     }
 
     /// Fails with `AlreadyExists` if `target` does.
-    pub fn rename_to_new(self, target: &Path) -> io::Result<()> {
-        (self.path.persist_noclobber(target)).map_err(|failed| failed.error)
+    pub fn rename_to_new(&mut self, target: &Path) -> io::Result<()> {
+        let is_settled = |result: &io::Result<()>| {
+            result.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::AlreadyExists)
+        };
+        let renamed = os::rename_to_free_name(&self.path, target);
+        if is_settled(&renamed) {
+            return renamed.map(|()| self.is_renamed = true);
+        }
+        let linked = fs::hard_link(&self.path, target);
+        if is_settled(&linked) {
+            return linked;
+        }
+        // The file system has neither, so an empty file reserves the name.
+        os::create_file(target, 0o600)?;
+        let renamed = fs::rename(&self.path, target).inspect_err(|_| drop(fs::remove_file(target)));
+        renamed.map(|()| self.is_renamed = true)
+    }
+}
+
+impl Drop for TemporaryName {
+    fn drop(&mut self) {
+        if !self.is_renamed {
+            let _ = fs::remove_file(&self.path);
+        }
+        in_use().paths.retain(|path| *path != self.path);
     }
 }
 
@@ -100,7 +114,7 @@ mod tests {
         fs::write(&target, "old").unwrap();
 
         let refused = create_in(folder.path()).rename_to_new(&target).unwrap_err();
-        assert_eq!(refused.kind(), io::ErrorKind::AlreadyExists);
+        assert_eq!(refused.kind(), ErrorKind::AlreadyExists);
         assert_eq!(fs::read(&target).unwrap(), b"old");
 
         create_in(folder.path()).replace(&target).unwrap();

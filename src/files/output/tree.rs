@@ -7,10 +7,10 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+use crate::files::access::Access;
 use crate::files::disk::Entry;
 use crate::files::error::{Cause, Error, OrCannot, Result};
 use crate::files::names::folder_of;
-use crate::files::os::{self, Status};
 use crate::files::pool::lock;
 use crate::files::walk::{Operand, OperandKind};
 
@@ -22,10 +22,10 @@ pub struct OutputTree<'a> {
 
 impl<'a> OutputTree<'a> {
     pub fn create(root: &'a Path, operands: &[Operand]) -> Result<Self> {
-        let folders = OperandKind::Folder.among(operands);
-        let mode = folders.fold(0o777, |mode, folder| mode & mode_like(folder));
+        let folders = OperandKind::Folder.among(operands).map(Access::like_folder);
+        let access = folders.reduce(Access::and).unwrap_or_else(Access::ordinary_folder);
         fs::create_dir_all(folder_of(root))
-            .and_then(|()| os::create_folder(root, mode))
+            .and_then(|()| access.create_folder(root))
             .or_else(|error| if root.is_dir() { Ok(()) } else { Err(error) })
             .or_cannot("create the folder", root)?;
         let taken = (operands.len() > 1).then(Mutex::default);
@@ -46,23 +46,22 @@ impl<'a> OutputTree<'a> {
         let pairs = path.ancestors().zip(input.path.ancestors());
         let pairs: Vec<_> = pairs.skip(1).take(depth).collect();
         for (folder, original) in pairs.into_iter().rev() {
-            ensure_folder(folder, original)?;
+            ensure_folder(folder, || Access::like_folder(original))?;
         }
         Ok(path)
     }
 }
 
-/// A private folder keeps its files private, so its copy must be private too.
-fn mode_like(folder: &Path) -> u32 {
-    Status::at(folder).map_or(0, |found| found.mode & 0o777) | 0o700
-}
-
-fn ensure_folder(folder: &Path, original: &Path) -> Result<()> {
+/// Makes `folder` unless it is there. A link in its place is an error, and is never followed.
+pub fn ensure_folder(folder: &Path, access: impl Fn() -> Access) -> Result<()> {
     loop {
         match fs::symlink_metadata(folder) {
             Ok(found) if found.is_dir() => return Ok(()),
             Ok(_) => return Err(Error::at(folder, Cause::NotAFolder)),
-            Err(_) => match os::create_folder(folder, mode_like(original)) {
+            Err(error) if error.kind() != ErrorKind::NotFound => {
+                return Err(Error::io(folder, "create the folder", error));
+            }
+            Err(_) => match access().create_folder(folder) {
                 // Another thread was quicker.
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
                 made => return made.or_cannot("create the folder", folder),

@@ -1,6 +1,5 @@
 //! The walk itself.
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use super::globs::Globs;
@@ -18,8 +17,8 @@ pub struct Options {
     pub globs: Globs,
     /// A folder to stay out of, because the outputs go there.
     pub output_folder: Option<Identity>,
-    /// The name of the codebook in use. Older ones that are kept beside it are left out.
-    pub codebook_name: Option<OsString>,
+    /// Whether to stay out of `.git` and its like, which any new file can break.
+    pub skips_version_control: bool,
 }
 
 /// Which files to take, by name. An unfinished output is never taken.
@@ -54,6 +53,7 @@ pub enum Skip {
     Link,
     /// A pipe, a socket or a device.
     Special,
+    VersionControl,
 }
 
 pub struct Walk<'a> {
@@ -94,6 +94,9 @@ impl<'a> Walk<'a> {
             return None;
         }
         match kind {
+            _ if self.options.skips_version_control && names::is_version_control(&entry.path) => {
+                Some(Found::Skipped(entry, Skip::VersionControl))
+            }
             EntryKind::File => {
                 let is_taken = globs.includes(entry.below_operand()) && !self.has_twin(&entry.path);
                 is_taken.then_some(Found::File(entry))
@@ -140,16 +143,12 @@ impl Iterator for Walk<'_> {
 }
 
 impl Options {
-    /// Whether a file of this name can be taken. Codebooks under other names show once opened.
+    /// Whether a file of this name can be taken. Codebooks show only once they are opened.
     fn wants(&self, name: &[u8]) -> bool {
         let name = os::path_of(name);
-        let stem = names::without_id(name).as_os_str();
-        let is_codebook = || {
-            stem == names::CODEBOOK || stem != name && self.codebook_name.as_deref() == Some(stem)
-        };
         match self.select {
             Select::Compressed => names::is_compressed(name),
-            Select::Originals if names::is_compressed(name) || is_codebook() => false,
+            Select::Originals if names::is_compressed(name) => false,
             _ => !names::is_temporary(name),
         }
     }
@@ -162,6 +161,8 @@ pub struct Tally {
     pub yielded: u64,
     pub links: u64,
     pub specials: u64,
+    pub version_control: u64,
+    pub first_version_control: Option<PathBuf>,
 }
 
 /// See [`Walk::files`].
@@ -181,6 +182,10 @@ impl Iterator for Files<'_> {
                 Found::Folder(_) => {}
                 Found::Skipped(_, Skip::Link) => self.tally.links += 1,
                 Found::Skipped(_, Skip::Special) => self.tally.specials += 1,
+                Found::Skipped(entry, Skip::VersionControl) => {
+                    self.tally.version_control += 1;
+                    self.tally.first_version_control.get_or_insert(entry.path);
+                }
             }
         };
         self.tally.yielded += 1;

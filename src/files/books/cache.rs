@@ -1,0 +1,51 @@
+//! The codebooks that have been found, in bounded memory. The least recently used go first.
+
+use std::collections::VecDeque;
+
+use crate::{Codebook, CodebookId};
+
+/// Room for dozens of ordinary codebooks. With one more that a thread is still using, and the
+/// threads' blocks, a run stays under 128 MiB.
+const MOST_BYTES: usize = 48 << 20;
+
+#[derive(Default)]
+pub(super) struct Cache {
+    /// The most recently used first.
+    books: VecDeque<Codebook>,
+}
+
+impl Cache {
+    pub(super) fn get(&mut self, id: CodebookId) -> Option<Codebook> {
+        let place = self.books.iter().position(|book| book.id() == id)?;
+        let book = self.books.remove(place)?;
+        self.books.push_front(book);
+        self.latest().cloned()
+    }
+
+    pub(super) fn latest(&self) -> Option<&Codebook> {
+        self.books.front()
+    }
+
+    /// Call it before loading a codebook, so that the old ones are gone when the new one comes.
+    pub(super) fn make_room(&mut self, bytes: usize) {
+        let mut total = bytes + self.books.iter().map(weight).sum::<usize>();
+        while total > MOST_BYTES
+            && let Some(book) = self.books.pop_back()
+        {
+            total -= weight(&book);
+        }
+    }
+
+    pub(super) fn insert(&mut self, book: Codebook) {
+        self.make_room(weight(&book));
+        self.books.push_front(book);
+    }
+}
+
+/// About what a codebook takes once it has decoded something.
+fn weight(book: &Codebook) -> usize {
+    /// Where it starts, its next table, and what the decoder does for it.
+    const PER_TOKEN: usize = 9;
+    const PER_TABLE: usize = 16 << 10;
+    book.as_bytes().len() + PER_TOKEN * book.token_count() + PER_TABLE * book.table_count()
+}
