@@ -89,3 +89,7 @@ pub mod internal {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
 struct LibraryManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/packs.md")]
+struct PackManual;

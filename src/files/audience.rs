@@ -90,6 +90,15 @@ impl Audience {
         }
     }
 
+    /// `mode`, for a file of this `group`, without the rights of those who may not read.
+    pub(super) fn narrow(&self, mode: u32, group: u32) -> u32 {
+        match self.readers {
+            Readers::Everyone => mode,
+            Readers::Group(readers) if readers == group => mode & !0o007,
+            _ => mode & !0o077,
+        }
+    }
+
     /// The input that shuts out some who may read the other inputs, if there is one.
     pub fn narrowed_by(&self) -> Option<&Path> {
         self.most_private.as_ref().filter(|_| self.is_mixed).map(|(_, path)| path.as_path())

@@ -64,6 +64,28 @@ pub enum Cause {
     #[error("an output is not put beside a device or descriptor")]
     NoPlaceBeside,
 
+    // Packs.
+    #[error("is not a pack, so it has no members")]
+    HasNoMembers,
+    #[error("has no member {}", Escaped(name))]
+    NoSuchMember { name: Box<[u8]>, nearest: Option<Box<[u8]>> },
+    #[error("{} is {}", Escaped(name), target.as_ref().map_or("a folder".into(), |it| format!("a link to {}", Escaped(it))))]
+    MemberIsNoFile { name: Box<[u8]>, target: Option<Box<[u8]>> },
+    #[error("cannot read {}: {}", Escaped(.0), .1)]
+    LostMember(Box<[u8]>, crate::Error),
+    #[error("{} lies in a damaged block", Escaped(.0))]
+    InDamagedBlock(Box<[u8]>),
+    #[error("has no name to be packed under")]
+    Nameless,
+    #[error("would have the same name in the pack as {}", shown(.0))]
+    SameName(PathBuf),
+    #[error("is a symbolic link, which is not appended through")]
+    AppendThroughLink,
+    #[error("is not sound, so nothing is removed")]
+    UnsoundPack,
+    #[error("not removed, because the pack does not hold it as it is now")]
+    NotInPack,
+
     // Saving a codebook.
     #[error("exists and is not a codebook")]
     OtherFileInTheWay,

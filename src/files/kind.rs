@@ -20,6 +20,7 @@ pub enum Kind {
     Codebook,
     /// Rows of prefix codes and tokens. This has no signature, so a small table can pass for one.
     ClassicCodebook,
+    Pack,
     Other,
 }
 
@@ -28,6 +29,7 @@ impl Kind {
     pub fn of(head: &[u8]) -> Self {
         match &head[..head.len().min(TELLING_BYTES)] {
             head if Codebook::has_signature(head) => Self::Codebook,
+            head if crate::is_pack(head) => Self::Pack,
             head if crate::is_compressed(head) => Self::Compressed,
             head if classic::is_compressed(head) => Self::ClassicCompressed,
             head if classic::starts_like_codebook(head) => Self::ClassicCodebook,

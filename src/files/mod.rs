@@ -20,6 +20,7 @@ pub mod names;
 mod notice;
 pub mod os;
 pub mod output;
+pub mod pack;
 pub mod pool;
 pub mod remove;
 mod unpack;

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::os::{bytes_of, path_of};
 
 pub const CODEBOOK: &str = "HuffmanCodebook";
+pub const PACK_SUFFIX: &str = "hcp";
 /// An unfinished output is called this, followed by `TEMPORARY_LETTERS` letters and digits.
 pub const TEMPORARY_PREFIX: &str = ".hcz-partial-";
 pub const TEMPORARY_LETTERS: usize = 10;
@@ -24,6 +25,10 @@ pub fn original(path: &Path) -> Option<&Path> {
 
 pub fn is_compressed(path: &Path) -> bool {
     original(path).is_some()
+}
+
+pub fn is_pack(path: &Path) -> bool {
+    path.extension().is_some_and(|suffix| suffix == PACK_SUFFIX)
 }
 
 /// `path`, a dot and `suffix`.

@@ -17,6 +17,18 @@ pub enum Notice {
     NotRemoved(PathBuf, Kept),
     /// The inputs whose outputs need this codebook are not removed.
     CodebookNotOnDisk(CodebookId),
+    /// This input had another size in the end than when it was opened.
+    Resized(PathBuf),
+    /// A walk came across the pack that it is for.
+    PackLeftOut(PathBuf),
+    PackMadePrivate {
+        pack: PathBuf,
+        input: PathBuf,
+    },
+    /// Another run has this pack's lock.
+    WaitingForPack(PathBuf),
+    /// So many bytes follow the pack in this file.
+    BytesAfterPack(PathBuf, u64),
 }
 
 /// Why an input was not removed.
@@ -34,6 +46,10 @@ pub enum Kept {
     Codebook,
     #[error("a classic file has no checksum to show that the codebook was the right one")]
     Unverifiable,
+    #[error("not all of it was restored to a folder")]
+    PartlyRestored,
+    #[error("the file has bytes after the pack's end")]
+    BytesAfterPack,
 }
 
 /// Hears from all the threads of a run.

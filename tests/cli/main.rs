@@ -14,6 +14,8 @@ mod habits;
 mod listing;
 mod modes;
 mod outputs;
+mod packs;
+mod packs_safety;
 mod pipes;
 mod races;
 mod removal;

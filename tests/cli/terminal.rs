@@ -78,6 +78,17 @@ fn work_ends_with_a_summary_unless_quiet() {
 }
 
 #[test]
+fn compressing_many_small_files_ends_with_a_hint_at_packs() {
+    let scratch = Scratch::new().with_samples();
+    (0..200).for_each(|number| scratch.write(format!("notes/{number}"), TEXT));
+    assert!(watch(&scratch, "-c -R notes HuffmanCodebook", 0).contains("--pack"));
+    assert!(!watch(&scratch, "-c -R texts HuffmanCodebook", 0).contains("--pack"));
+    scratch.run("-c -R notes HuffmanCodebook").quiet();
+    assert!(watch(&scratch, "--pack notes", 0).starts_with("packed 400 files into notes.hcp: "));
+    assert!(watch(&scratch, "-t notes.hcp", 0).starts_with("verified 400 files: "));
+}
+
+#[test]
 fn long_work_shows_its_progress() {
     let scratch = Scratch::new();
     let command = scratch.command("-c -o out -D HuffmanCodebook");

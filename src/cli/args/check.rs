@@ -49,6 +49,7 @@ pub fn plan(flags: Flags, given: &[String], mut warnings: Vec<Problem>) -> Resul
         globs: Globs::new(&input.include, &input.exclude)?,
         destination: Destination::Nowhere,
         range,
+        packs: flags.packs,
         force: output.force,
         remove_inputs: false,
         effort: if training.best { Effort::Best } else { Effort::Fast },
@@ -65,9 +66,12 @@ pub fn plan(flags: Flags, given: &[String], mut warnings: Vec<Problem>) -> Resul
         mode,
     };
     plan.choose_destination(&output)?;
+    plan.refuse_impossible_packs()?;
     plan.warn_of_idle_flags(given, input.recursive);
     plan.choose_removal(&output);
-    plan.match_operands_to(input.recursive);
+    if !plan.mode.packs() {
+        plan.match_operands_to(input.recursive);
+    }
     plan.refuse_impossible_inputs()?;
     plan.refuse_terminal_input()?;
     Ok(plan)
@@ -77,10 +81,11 @@ fn refuse_two_modes(given: &[String]) -> Result<()> {
     let is_given = |mode: &&str| given.iter().any(|flag| flag == mode);
     let modes: Vec<_> = table::MODES.into_iter().filter(is_given).collect();
     let (first, second) = match modes[..] {
-        [] | [_] | ["-b", "-c"] => return Ok(()),
+        [] | [_] | ["-b", "-c"] | ["-c", "--pack"] => return Ok(()),
         [.., first, second] => (first, second),
     };
     let hint = match (first, second) {
+        ("--pack", "-d") => "-d alone restores a pack",
         ("-c", "-d") => "to decompress to standard output, use -d --stdout",
         ("-c", "-g") => "to count matches, use --count",
         ("-l", "-g") => "to list the files that match, use --files-with-matches",
@@ -104,13 +109,14 @@ fn mode(
         Some(None) => Mode::Search(search_for(paths.remove(0).into(), search)),
         None if modes.build && modes.compress => Mode::BuildAndCompress,
         None if modes.build => Mode::Build,
+        None if modes.pack => Mode::Pack,
         None if modes.decompress => Mode::Decompress,
         None if modes.test => Mode::Test,
         None if modes.list => Mode::List(listing),
         None if modes.compress || is_filter => Mode::Compress,
         None => {
             return Err(Problem::new("no mode is given").hint(
-                "use -b (build a codebook), -c (compress), -d (decompress), -t (test), \
+                "use -b (build a codebook), -c (compress), --pack, -d (decompress), -t (test), \
                  -l (list) or -g (search), or see hcz --help",
             ));
         }
@@ -159,10 +165,10 @@ impl Plan {
         match self.mode {
             Mode::Test | Mode::List(_) | Mode::Search(_) => {}
             Mode::Build => self.take_output_as_codebook(named_destination(flags)?)?,
-            Mode::BuildAndCompress | Mode::Compress | Mode::Decompress => {
+            Mode::BuildAndCompress | Mode::Compress | Mode::Pack | Mode::Decompress => {
                 self.destination = match named_destination(flags)? {
                     file @ Destination::File(_) => file,
-                    _ if self.range.is_some() => Destination::Stdout,
+                    _ if self.slicing_flag().is_some() => Destination::Stdout,
                     other => other,
                 };
             }
@@ -210,10 +216,15 @@ impl Plan {
     fn why_idle(&self, flag: &str, recursive: bool) -> Option<String> {
         let is_compressing = matches!(self.mode, Mode::Compress);
         let circumstance = match flag {
-            "--include" | "--exclude" if !recursive => "without -R",
+            "--include" | "--exclude" if !recursive && !self.may_involve_a_pack() => "without -R",
             "--best" | "--tokens" if self.classic => "with --classic",
-            "--output-dir" if self.range.is_some() => "with --range",
-            "--output-dir" if self.writes_to_stdout() => "for standard input",
+            "--output-dir" if let Some(slicing) = self.slicing_flag() => {
+                return Some(format!("with {slicing}"));
+            }
+            // Whether it holds a pack shows only when it is read.
+            "--output-dir" if self.writes_to_stdout() && self.mode.reads_originals() => {
+                "for standard input"
+            }
             "--tokens" if is_compressing && self.codebook.is_some() => {
                 "with a codebook that is already built"
             }
@@ -230,7 +241,7 @@ impl Plan {
         let obstacle = match self.destination {
             // The table of flags has had its say.
             Destination::Nowhere => return,
-            _ if self.range.is_some() => "--range",
+            _ if let Some(slicing) = self.slicing_flag() => slicing,
             Destination::Stdout => "--stdout",
             _ if flags.keep => "-k",
             _ => return self.remove_inputs = true,
@@ -266,10 +277,15 @@ impl Plan {
             _ if several && self.range.is_some() => {
                 ("--range takes one input", "run it once for each file")
             }
-            _ if several && matches!(self.destination, Destination::File(_)) => (
-                "-o names one output, but there are several inputs",
-                "use --output-dir, or --stdout to join them",
-            ),
+            _ if several
+                && !self.mode.packs()
+                && matches!(self.destination, Destination::File(_)) =>
+            {
+                (
+                    "-o names one output, but there are several inputs",
+                    "use --output-dir, or --stdout to join them",
+                )
+            }
             Mode::BuildAndCompress if self.reads_a_stream() => (
                 "-b -c reads its input twice, which a pipe does not allow",
                 "use -c alone for a self-contained file",

@@ -8,14 +8,18 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, ValueEnum, ValueHint};
 use hcz::Tokens;
 
+pub use super::pack_flags::PackFlags;
+
 const MAIN_COMMANDS: &str = "\
 hcz -b -R dir                    build ./HuffmanCodebook from the files in dir
 hcz -c -R dir HuffmanCodebook    compress: write X.hcz beside each X
-hcz -d -R dir HuffmanCodebook    decompress: write X beside each X.hcz";
+hcz -d -R dir HuffmanCodebook    decompress: write X beside each X.hcz
+hcz --pack dir                   write dir.hcp, one file that holds the tree; -d restores it";
 
 const USAGE: &str = "\
 hcz -b [-R] PATH...
        hcz -c|-d|-t [-R] PATH... [CODEBOOK]
+       hcz --pack [--append] PATH... [-o PACK]
        hcz -l [-R] PATH...
        hcz -g PATTERN [-R] PATH... [CODEBOOK]";
 
@@ -59,6 +63,8 @@ pub struct Flags {
     pub output: OutputFlags,
     #[command(flatten, next_help_heading = "Building and compressing")]
     pub training: TrainingFlags,
+    #[command(flatten, next_help_heading = "Packs")]
+    pub packs: PackFlags,
     #[command(flatten, next_help_heading = "Listing, with -l")]
     pub listing: ListFlags,
     #[command(flatten, next_help_heading = "Searching, with -g")]
@@ -75,13 +81,16 @@ pub struct ModeFlags {
     /// Write X.hcz beside each X
     #[arg(short, long)]
     pub compress: bool,
-    /// Write X beside each X.hcz
+    /// Write one pack, NAME.hcp, that holds all the files and folders; implies -c and -R
+    #[arg(long)]
+    pub pack: bool,
+    /// Write X beside each X.hcz, or restore a pack
     #[arg(short, long, alias = "uncompress")]
     pub decompress: bool,
-    /// Verify .hcz files and write nothing
+    /// Verify .hcz files and packs, and write nothing
     #[arg(short, long)]
     pub test: bool,
-    /// Describe .hcz files and codebooks
+    /// Describe .hcz files, packs and codebooks
     #[arg(short, long)]
     pub list: bool,
     /// Print the lines of .hcz files that match a regular expression
@@ -98,10 +107,10 @@ pub struct InputFlags {
     /// The codebook to use or, with -b, to write; every operand is then a path
     #[arg(short = 'D', long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub codebook: Option<PathBuf>,
-    /// With -R, take only the files that match; may be repeated
+    /// In a folder or a pack, take only the files that match; may be repeated
     #[arg(long, value_name = "GLOB")]
     pub include: Vec<String>,
-    /// With -R, leave out the files and folders that match; may be repeated
+    /// In a folder or a pack, leave out the files and folders that match; may be repeated
     #[arg(long, value_name = "GLOB")]
     pub exclude: Vec<String>,
     /// With -d, print bytes START up to END of the original; either may be left out

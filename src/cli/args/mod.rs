@@ -3,6 +3,8 @@
 mod check;
 pub mod flags;
 mod operands;
+mod pack_flags;
+mod packs;
 mod plan;
 mod spelling;
 mod table;

@@ -20,10 +20,10 @@ pub fn take_codebook(
         return None;
     }
     operands.pop_if(|last| match mode {
-        Mode::List(_) => false,
+        Mode::List(_) | Mode::Pack => false,
         _ if mode.builds() => last.file_name().is_some_and(|name| name == names::CODEBOOK),
         Mode::Compress => is_codebook(last, |doubt| warnings.push(doubt)),
-        _ => !names::is_compressed(last) && is_codebook(last, drop),
+        _ => !names::is_compressed(last) && !names::is_pack(last) && is_codebook(last, drop),
     })
 }
 

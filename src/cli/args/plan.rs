@@ -10,7 +10,7 @@ use hcz::files::output::Destination;
 use hcz::files::walk::{self, Globs, Operand, OperandKind, Select, Walk};
 use hcz::{Effort, Tokens};
 
-use super::flags::ListFlags;
+use super::flags::{ListFlags, PackFlags};
 use crate::cli::report::{Problem, Verbosity};
 
 /// A run whose flags agree with each other.
@@ -25,6 +25,7 @@ pub struct Plan {
     pub globs: Globs,
     pub destination: Destination,
     pub range: Option<Range<u64>>,
+    pub packs: PackFlags,
     pub force: bool,
     pub remove_inputs: bool,
     pub effort: Effort,
@@ -42,6 +43,7 @@ pub enum Mode {
     Build,
     BuildAndCompress,
     Compress,
+    Pack,
     Decompress,
     Test,
     List(ListFlags),
@@ -97,7 +99,13 @@ impl Plan {
     pub fn walk_options(&self) -> walk::Options {
         let reads_originals = self.mode.reads_originals();
         walk::Options {
-            select: if reads_originals { Select::Originals } else { Select::Compressed },
+            select: match self.mode {
+                Mode::Pack => Select::All,
+                _ if reads_originals => Select::Originals,
+                _ => Select::Compressed,
+            },
+            // `-d` would unfold a pack that `-c` had only taken for a file like any other.
+            takes_packs: !reads_originals && !matches!(self.mode, Mode::Decompress),
             globs: self.globs.clone(),
             output_folder: match &self.destination {
                 Destination::Folder(path) if reads_originals => Identity::at(path),
@@ -122,9 +130,13 @@ impl Mode {
         matches!(self, Self::Compress | Self::BuildAndCompress)
     }
 
+    pub fn packs(&self) -> bool {
+        matches!(self, Self::Pack)
+    }
+
     /// Whether the inputs are plain files and not `.hcz` files.
     pub fn reads_originals(&self) -> bool {
-        self.builds() || self.compresses()
+        self.builds() || self.compresses() || self.packs()
     }
 
     /// How it is spelt on the command line.
@@ -133,6 +145,7 @@ impl Mode {
             Self::Build => "-b",
             Self::BuildAndCompress => "-b -c",
             Self::Compress => "-c",
+            Self::Pack => "--pack",
             Self::Decompress => "-d",
             Self::Test => "-t",
             Self::List(_) => "-l",

@@ -1,18 +1,21 @@
 //! Which flag means something in which mode. A flag given in another mode gets a warning.
 
 /// The flags that choose a mode.
-pub const MODES: [&str; 6] = ["-b", "-c", "-d", "-t", "-l", "-g"];
+pub const MODES: [&str; 7] = ["-b", "-c", "--pack", "-d", "-t", "-l", "-g"];
 
 /// Every other flag, by its shortest spelling, and the modes that it applies to.
 const TABLE: &[(&[&str], &[&str])] = &[
     (&["-R", "--include", "--exclude", "-q", "--generate", "-h", "-V"], &MODES),
-    (&["-D", "-T"], &["-b", "-c", "-d", "-t", "-g"]),
-    (&["-v"], &["-b", "-c", "-d", "-t", "-l"]),
-    (&["-o", "--stdout", "-f"], &["-b", "-c", "-d"]),
-    (&["--output-dir", "--rm", "-k"], &["-c", "-d"]),
-    (&["--best", "--tokens"], &["-b", "-c"]),
+    (&["-D", "-T"], &["-b", "-c", "--pack", "-d", "-t", "-g"]),
+    (&["-v"], &["-b", "-c", "--pack", "-d", "-t", "-l"]),
+    (&["-o", "--stdout", "-f"], &["-b", "-c", "--pack", "-d"]),
+    (&["--output-dir", "--rm", "-k"], &["-c", "--pack", "-d"]),
+    (&["--best"], &["-b", "-c", "--pack"]),
+    (&["--tokens"], &["-b", "-c"]),
     (&["--classic"], &["-b"]),
-    (&["--range"], &["-d"]),
+    (&["--range", "--lines"], &["-d"]),
+    (&["--append", "--block-size"], &["--pack"]),
+    (&["--member"], &["--pack", "-d", "-l"]),
     (&["--json", "--codes"], &["-l"]),
     (&["-i", "-w", "-F", "-n", "-A", "-B", "-C"], &["-g"]),
     (&["--count", "--files-with-matches", "--invert-match"], &["-g"]),

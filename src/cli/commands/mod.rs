@@ -2,8 +2,10 @@
 
 mod build;
 mod convert;
+mod json;
 mod list;
 mod manual;
+mod packs;
 mod shared;
 
 use hcz::files::os;
@@ -47,6 +49,7 @@ fn dispatch(plan: &Plan, report: &Reporter) -> Result<bool> {
             return Ok(found);
         }
         (Mode::List(flags), _) => list::run(plan, flags, report)?,
+        (Mode::Pack, _) => packs::write::run(plan, shared::load_codebook(plan)?, report)?,
         (Mode::Build, Some(path)) => drop(build::run(plan, path, report)?),
         (Mode::BuildAndCompress, Some(path)) => {
             convert::run(plan, Some(build::run(plan, path, report)?), report)?;

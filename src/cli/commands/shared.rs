@@ -20,7 +20,9 @@ pub const CLASSIC_CAUTION: &str = "a classic .hcz has no checksum and is larger 
 pub fn load_codebook(plan: &Plan) -> Result<Option<NamedBook>> {
     match &plan.codebook {
         Some(path) => NamedBook::read(path).map(Some).map_err(|error| explain(plan, path, error)),
-        None if plan.operands.len() > 1 => misplaced_codebook(plan).map_or(Ok(None), Err),
+        None if plan.operands.len() > 1 && !plan.mode.packs() => {
+            misplaced_codebook(plan).map_or(Ok(None), Err)
+        }
         None => Ok(None),
     }
 }
@@ -77,8 +79,7 @@ pub fn is_left_out(
 
 pub fn warn_if_resized(input: &FileInput, report: &Reporter) {
     if input.was_resized() {
-        let problem = Problem::at(input.name(), "changed size while being read");
-        report.warn(&problem.hint("run hcz again with -f once it is at rest"));
+        report.noticed(hcz::files::Notice::Resized(input.name().into()));
     }
 }
 

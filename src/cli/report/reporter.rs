@@ -6,7 +6,7 @@ use std::hash::BuildHasher;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use hcz::files::pool::lock;
 use hcz::files::{Error, Notice, Observer};
@@ -48,7 +48,7 @@ pub struct Reporter {
     held: Mutex<Held>,
     status: Mutex<Status>,
     pipe_closed: AtomicBool,
-    bytes_read: AtomicU64,
+    bytes_read: Arc<AtomicU64>,
     /// Set once the work has gone on long enough to need one.
     pub bar: OnceLock<ProgressBar>,
 }
@@ -62,7 +62,7 @@ impl Reporter {
             held: Mutex::default(),
             status: Mutex::new(Status::Done),
             pipe_closed: AtomicBool::new(false),
-            bytes_read: AtomicU64::new(0),
+            bytes_read: Arc::default(),
             bar: OnceLock::new(),
         }
     }
@@ -144,6 +144,11 @@ impl Reporter {
 
     pub fn status(&self) -> Status {
         *lock(&self.status)
+    }
+
+    /// The meter, for work that cannot borrow it.
+    pub fn shared_meter(&self) -> Arc<AtomicU64> {
+        self.bytes_read.clone()
     }
 
     pub fn bytes_read(&self) -> u64 {

@@ -2,7 +2,7 @@
 
 use std::io::ErrorKind;
 
-use hcz::files::escape::shown;
+use hcz::files::escape::{Escaped, counted, shown};
 use hcz::files::{Cause, Error, Instead, Notice};
 
 use super::problem::Problem;
@@ -20,6 +20,9 @@ impl From<Error> for Problem {
             }
             _ => problem,
         };
+        if let Cause::NoSuchMember { nearest: Some(name), .. } = &error.cause {
+            return problem.hint(format!("the nearest name is {}", Escaped(name)));
+        }
         match next_step(&error.cause) {
             _ if error.io_kind() == Some(ErrorKind::BrokenPipe) => problem.closed_pipe(),
             Some(hint) => problem.hint(hint),
@@ -39,6 +42,20 @@ impl From<Notice> for Problem {
                 "inputs are not removed, because codebook {id} is in no file that hcz can find"
             ))
             .hint("save it to a file, and name that with -D"),
+            Notice::Resized(path) => Self::at(&path, "changed size while being read")
+                .hint("run hcz again with -f once it is at rest"),
+            Notice::PackLeftOut(path) => Self::at(&path, "is the pack itself, and was left out"),
+            Notice::PackMadePrivate { pack, input } => {
+                Self::at(&pack, format!("is made as private as {}", shown(&input)))
+                    .hint("use chmod if others may read all of it")
+            }
+            Notice::WaitingForPack(path) => {
+                Self::at(&path, "is locked by another program").hint("waiting for that to finish")
+            }
+            Notice::BytesAfterPack(path, size) => {
+                Self::at(&path, format!("has {} after the pack's end", counted(size, "byte")))
+                    .hint("an unfinished append leaves those, and the next one drops them")
+            }
             Notice::NotRemoved(path, why) => Self::at(&path, format!("not removed, because {why}")),
         }
     }
@@ -48,7 +65,7 @@ fn next_step(cause: &Cause) -> Option<&str> {
     use Cause::*;
     Some(match cause {
         Io { error, .. } => return after_failed_call(error.kind()),
-        Content(error) => return after_bad_content(error),
+        Content(error) | LostMember(_, error) => return after_bad_content(error),
         BadGlob { reason, .. } => reason,
         NoLongerAFile => "run hcz again",
         IsCodebook => "-l checks and describes a codebook",
@@ -72,6 +89,14 @@ fn next_step(cause: &Cause) -> Option<&str> {
         BrokenCodebookInTheWay(_) => "use -f to set it aside and build anew",
         NoRoomForOldCodebook => "the old codebook must be kept there, so move it away",
         Changed => "run hcz again with -f once it is at rest",
+        HasNoMembers => "leave out --member",
+        NoSuchMember { .. } | MemberIsNoFile { .. } => "-l -v lists the members",
+        InDamagedBlock(_) => return None,
+        Nameless => "give it one with --member",
+        SameName(_) => "pack a folder that holds both",
+        AppendThroughLink => "name the pack itself",
+        UnsoundPack => "restore what it holds with -d, and pack that anew",
+        NotInPack => "add it with --append once it is at rest",
         Mismatch(_) => "run hcz again with -f",
     })
 }
@@ -83,6 +108,7 @@ fn after_bad_content(error: &hcz::Error) -> Option<&'static str> {
         CutShort => "copy or download it again",
         NewerVersion(_) => "upgrade hcz",
         NotCompressed => "hcz reads only what hcz -c wrote",
+        NotAPack => "hcz --pack writes one",
         NotACodebook => "build one with -b",
         UnknownWord { .. } => "build the codebook again with this file among the inputs",
         _ => return None,

@@ -17,4 +17,5 @@ pub use route::{Destination, Direction, Output, Outputs};
 pub use rules::{Rules, Written, replaceable};
 pub use sink::write_through;
 pub use stream::{STDOUT_NAME, Stream};
+pub(super) use temporary::TemporaryName;
 pub use tree::{OutputTree, ensure_folder};

@@ -21,6 +21,14 @@ impl Globs {
         Ok(Self { include: compile(include)?, exclude: compile(exclude)? })
     }
 
+    pub fn has_include(&self) -> bool {
+        self.include.is_some()
+    }
+
+    pub fn has_exclude(&self) -> bool {
+        self.exclude.is_some()
+    }
+
     pub fn includes(&self, path: &Path) -> bool {
         self.include.as_ref().is_none_or(|set| matches(set, path))
     }

@@ -19,6 +19,8 @@ pub struct Options {
     pub output_folder: Option<Identity>,
     /// Whether to stay out of `.git` and its like, which any new file can break.
     pub skips_version_control: bool,
+    /// Whether each `X.hcp` is taken along with each `X.hcz`.
+    pub takes_packs: bool,
 }
 
 /// Which files to take, by name. An unfinished output is never taken.
@@ -147,7 +149,9 @@ impl Options {
     fn wants(&self, name: &[u8]) -> bool {
         let name = os::path_of(name);
         match self.select {
-            Select::Compressed => names::is_compressed(name),
+            Select::Compressed => {
+                names::is_compressed(name) || self.takes_packs && names::is_pack(name)
+            }
             Select::Originals if names::is_compressed(name) => false,
             _ => !names::is_temporary(name),
         }

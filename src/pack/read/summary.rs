@@ -66,6 +66,12 @@ impl Pack {
         })
     }
 
+    /// Its own length in bytes.
+    #[doc(hidden)]
+    pub fn size(&self) -> u64 {
+        self.store().source.end
+    }
+
     /// The length of the text, in which equal files stand once.
     #[doc(hidden)]
     pub fn text_size(&self) -> u64 {

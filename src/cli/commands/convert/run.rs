@@ -8,12 +8,14 @@ use hcz::files::books::{Book, Finder, NamedBook};
 use hcz::files::escape::{counted, ratio, shown};
 use hcz::files::os::{self, Identity};
 use hcz::files::output::{Destination, Direction, Outputs, Rules, Written};
+use hcz::files::pack::Counts;
 use hcz::files::remove::Removal;
 use hcz::files::walk::OperandKind;
 use hcz::files::{FileInput, Observer};
 use indicatif::HumanBytes;
 
 use crate::cli::args::{Mode, Plan};
+use crate::cli::commands::packs;
 use crate::cli::commands::shared::{self, CLASSIC_CAUTION};
 use crate::cli::report::{Problem, Reporter, Result};
 
@@ -33,6 +35,8 @@ struct Totals {
     files: AtomicU64,
     original: AtomicU64,
     compressed: AtomicU64,
+    /// What the outputs take in whole blocks of a disk.
+    on_disk: AtomicU64,
     /// How many outputs were there already, made with another codebook.
     with_other_codebook: AtomicU64,
 }
@@ -131,15 +135,24 @@ impl<'a> Run<'a> {
         self.totals.files.fetch_add(1, Relaxed);
         self.totals.original.fetch_add(original, Relaxed);
         self.totals.compressed.fetch_add(compressed, Relaxed);
+        self.totals.on_disk.fetch_add(compressed.next_multiple_of(packs::DISK_BLOCK), Relaxed);
         self.report
             .detail(|| format!("{}: {}", shown(input.name()), self.sizes(original, compressed)));
+    }
+
+    pub fn record_pack(&self, counts: Counts, size: u64) {
+        self.totals.files.fetch_add(counts.files, Relaxed);
+        self.totals.original.fetch_add(counts.bytes, Relaxed);
+        self.totals.compressed.fetch_add(size, Relaxed);
     }
 
     fn sizes(&self, original: u64, compressed: u64) -> String {
         let (plain, packed) = (HumanBytes(original), HumanBytes(compressed));
         let ratio = ratio(original, compressed);
         match self.plan.mode.compresses() {
-            _ if self.plan.range.is_some() => plain.to_string(),
+            _ if self.plan.range.is_some() || !self.plan.packs.member.is_empty() => {
+                plain.to_string()
+            }
             true => format!("{plain} -> {packed}, ratio {ratio:.2}"),
             false => format!("{packed} -> {plain}, ratio {ratio:.2}"),
         }
@@ -158,7 +171,7 @@ impl<'a> Run<'a> {
     }
 
     fn summarise(&self, done: &str) {
-        let Totals { files, original, compressed, .. } = &self.totals;
+        let Totals { files, original, compressed, on_disk, .. } = &self.totals;
         // A filter that was over in a moment, as under `tar -I`, is best not heard from.
         let is_brief_filter = self.plan.writes_to_stdout() && self.report.bar.get().is_none();
         if !self.report.is_watched() || is_brief_filter || self.report.should_stop() {
@@ -172,5 +185,6 @@ impl<'a> Run<'a> {
             }
         }
         self.report.say(line);
+        packs::suggest(self.plan, compressed.load(Relaxed), on_disk.load(Relaxed), self.report);
     }
 }

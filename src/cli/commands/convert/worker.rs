@@ -12,7 +12,7 @@ use hcz::files::{
 use hcz::{Compressor, classic};
 
 use super::run::Run;
-use crate::cli::commands::shared;
+use crate::cli::commands::{packs, shared};
 
 pub struct Worker<'a> {
     run: &'a Run<'a>,
@@ -51,6 +51,14 @@ impl<'a> Worker<'a> {
         if plan.mode.compresses() && shared::is_left_out(input, codebook, plan, report) {
             return Ok(());
         }
+        if !plan.mode.compresses() && packs::is_pack(input) {
+            match packs::read::run(plan, input, self.run.outputs.stream(), report) {
+                Ok((counts, size)) => self.run.record_pack(counts, size),
+                Err(problem) => report.error(&problem),
+            }
+            return Ok(());
+        }
+        packs::read::refuse_pack_flags(plan, input, report)?;
         let Err(error) = self.convert(input) else { return Ok(()) };
         let has_own_outputs =
             matches!(plan.destination, Destination::BesideInput | Destination::Folder(_));

@@ -8,10 +8,10 @@ use std::path::Path;
 
 use hcz::files::books::Book;
 use hcz::files::output::Stream;
-use hcz::files::{Error, FileInput, Kind, OrCannot, names, os, pool};
-use serde_json::Value;
+use hcz::files::{Error, FileInput, Kind, OrCannot, names, pool};
 
-use super::shared;
+use super::json::print_json;
+use super::{packs, shared};
 use crate::cli::args::Plan;
 use crate::cli::args::flags::ListFlags;
 use crate::cli::report::{Problem, Reporter, Result, Verbosity};
@@ -24,7 +24,11 @@ pub fn run(plan: &Plan, flags: &ListFlags, report: &Reporter) -> Result<()> {
         Listing { out: BufWriter::new(&stdout), flags, verbose, table: Table::default() };
     let mut files = plan.walk().files();
     pool::in_order(&mut files, report, |input| {
-        listing.describe(input).unwrap_or_else(|problem| report.error(&problem));
+        let described = match packs::is_pack(input) && !flags.codes {
+            true => packs::list::describe(plan, flags.json, input, &mut listing.out, report),
+            false => listing.describe(input),
+        };
+        described.unwrap_or_else(|problem| report.error(&problem));
         Ok(())
     });
     shared::warn_of_walk(&files.tally, plan, report);
@@ -91,13 +95,4 @@ impl Listing<'_> {
         self.table.print_total(&mut self.out)?;
         self.out.flush()
     }
-}
-
-/// JSON has no way to spell a name that is not UTF-8, so such a name also comes as bytes.
-fn print_json(out: &mut impl Write, path: &Path, mut object: Value) -> io::Result<()> {
-    object["path"] = path.to_string_lossy().into();
-    if path.to_str().is_none() {
-        object["path_bytes"] = os::bytes_of(path).into();
-    }
-    writeln!(out, "{object}")
 }

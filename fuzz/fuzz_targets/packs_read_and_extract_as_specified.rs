@@ -1,0 +1,77 @@
+//! A pack is read as the specification says, or refused as it is, and extraction stays in its folder.
+#![no_main]
+
+use std::path::Path;
+use std::{fs, process};
+
+use hcz::files::pack::{Extraction, PackFile, Selection};
+use hcz::files::{Error, Notice, Observer, os};
+use hcz::Pack;
+use hcz_fuzz::pack_agreement::{mend_checks, read_alike};
+use hcz_fuzz::plain::pack::DecodedPack;
+
+/// Long texts are slow, and find nothing that short ones do not.
+const MOST_TEXT: usize = 64 << 10;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let mut data = input.to_vec();
+    if !mend_checks(&mut data, MOST_TEXT) {
+        return;
+    }
+    let verdict = read_alike(&data);
+    // Extraction takes a hundred times as long as reading, so few damaged packs get it.
+    if let Ok(pack) = Pack::from_source(data)
+        && (verdict.is_ok() || input.iter().fold(0, |all, byte| all ^ byte) < 16)
+        && pack.members().flatten().map(|member| member.size()).fold(0, u64::saturating_add) < 1 << 20
+    {
+        extract(pack, verdict.ok(), input.len().is_multiple_of(2));
+    }
+});
+
+struct Silent;
+
+impl Observer for Silent {
+    fn failed(&self, _: Error) {}
+
+    fn noticed(&self, _: Notice) {}
+}
+
+/// Extracts into a folder that has a link `l` to the folder beside it.
+fn extract(pack: Pack, plain: Option<DecodedPack>, force: bool) {
+    let scratch = std::env::temp_dir().join(format!("hcz-fuzz-{}", process::id()));
+    let (root, beside) = (scratch.join("root"), scratch.join("beside"));
+    fs::create_dir_all(&root).and_then(|()| fs::create_dir(&beside)).unwrap();
+    os::create_link(&beside, &root.join("l")).unwrap();
+    let outside = || [&scratch, &beside].map(|folder| os::Status::at(folder).unwrap());
+    let before = outside();
+
+    let (_, is_whole) = Extraction {
+        file: &PackFile { pack, path: "fuzz.hcp".into(), identity: None },
+        selection: &Selection::default(),
+        root: &root,
+        force,
+        threads: 1,
+        observer: &Silent,
+        on_member: &|_| (),
+    }
+    .run();
+    assert_eq!(outside(), before);
+    assert_eq!([&scratch, &beside].map(|folder| folder.read_dir().unwrap().count()), [2, 0]);
+    open_up(&root);
+    if let Some(plain) = plain.filter(|_| is_whole) {
+        for file in plain.members.values().filter(|member| member.kind == 0) {
+            assert!(fs::read(root.join(os::path_of(&file.name))).unwrap() == plain.bytes_of(file));
+        }
+    }
+    fs::remove_dir_all(scratch).unwrap();
+}
+
+/// Checks that nothing is setuid or setgid, and lets the owner read and remove it all.
+fn open_up(path: &Path) {
+    let found = fs::symlink_metadata(path).unwrap();
+    if !found.is_symlink() {
+        assert_eq!(os::Status::from(found).mode & 0o6000, 0);
+        fs::set_permissions(path, std::os::unix::fs::PermissionsExt::from_mode(0o700)).unwrap();
+        path.read_dir().into_iter().flatten().for_each(|entry| open_up(&entry.unwrap().path()));
+    }
+}
