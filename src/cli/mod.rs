@@ -3,7 +3,6 @@
 mod args;
 mod commands;
 mod report;
-mod search;
 
 use std::ffi::OsString;
 

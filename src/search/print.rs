@@ -51,7 +51,7 @@ pub struct Printer<'a, W> {
     pub name: Vec<u8>,
     pattern: &'a Pattern,
     selection: Selection,
-    style: Style,
+    pub style: Style,
 }
 
 impl<'a, W: Write> Printer<'a, W> {

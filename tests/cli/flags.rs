@@ -26,7 +26,7 @@ fn build_and_compress_go_together() {
 #[test]
 fn any_other_two_modes_are_refused() {
     let scratch = Scratch::new();
-    for modes in ["-c -d", "-dc", "-b -d", "-t --list", "-b -c -t", "-c -g x", "-g x -l"] {
+    for modes in ["-c -d", "-dc", "-b -d", "-t --list", "-b -c -t", "-g x -d", "-g x -t"] {
         scratch.run(&format!("{modes} a.txt")).exits(2);
     }
     assert_eq!(scratch.names(""), "HuffmanCodebook a.txt");
@@ -201,7 +201,7 @@ fn the_man_page_completions_and_manual_know_every_flag() {
 fn a_refusal_names_the_real_slip() {
     let scratch = Scratch::packed();
     for arguments in
-        ["-t -T -1", "-d --range -5:", "-d -o -x", "-g water -E", "-g water -2", "-g a{9999999}"]
+        ["-t -T -1", "-d --range -5:", "-d -o -x", "-g water -G", "-g water -m x", "-g a{9999999}"]
     {
         scratch.run(&format!("{arguments} a.txt.hcz")).exits(2);
     }

@@ -1,8 +1,6 @@
 //! The rules for which flags go together.
 
-use std::ffi::OsString;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use hcz::Effort;
@@ -10,8 +8,8 @@ use hcz::files::output::Destination;
 use hcz::files::walk::{Globs, Operand, OperandKind};
 use hcz::files::{names, os};
 
-use super::flags::{Flags, ListFlags, ModeFlags, OutputFlags, SearchFlags};
-use super::plan::{Mode, Plan, Search};
+use super::flags::{Flags, ListFlags, ModeFlags, OutputFlags};
+use super::plan::{Mode, Plan};
 use super::{operands, table};
 use crate::cli::report::{Problem, Result, Verbosity};
 
@@ -21,7 +19,15 @@ pub fn plan(flags: Flags, given: &[String], mut warnings: Vec<Problem>) -> Resul
     let mut paths = flags.operands;
     refuse_two_modes(given)?;
     let is_filter = paths.is_empty() && !input.recursive && !io::stdin().is_terminal();
-    let mode = mode(flags.modes, flags.listing, flags.search, &mut paths, is_filter)?;
+    let mode = match flags.modes.grep {
+        Some(values) => Mode::Search(flags.search.into_search(
+            values,
+            &mut paths,
+            input.recursive,
+            general.quiet,
+        )?),
+        None => mode(flags.modes, flags.listing, is_filter)?,
+    };
     let last_operand = match input.codebook {
         Some(_) => None,
         None => operands::take_codebook(&mode, &mut paths, &mut warnings),
@@ -87,55 +93,27 @@ fn refuse_two_modes(given: &[String]) -> Result<()> {
     let hint = match (first, second) {
         ("--pack", "-d") => "-d alone restores a pack",
         ("-c", "-d") => "to decompress to standard output, use -d --stdout",
-        ("-c", "-g") => "to count matches, use --count",
-        ("-l", "-g") => "to list the files that match, use --files-with-matches",
         _ => "run them one after the other",
     };
     Err(Problem::new(format!("{first} and {second} cannot be used together")).hint(hint))
 }
 
-fn mode(
-    modes: ModeFlags,
-    listing: ListFlags,
-    search: SearchFlags,
-    paths: &mut Vec<PathBuf>,
-    is_filter: bool,
-) -> Result<Mode> {
-    Ok(match modes.grep {
-        Some(Some(pattern)) => Mode::Search(search_for(pattern, search)),
-        Some(None) if paths.is_empty() => {
-            return Err(Problem::new("-g needs a pattern").hint("use hcz -g PATTERN PATH..."));
-        }
-        Some(None) => Mode::Search(search_for(paths.remove(0).into(), search)),
-        None if modes.build && modes.compress => Mode::BuildAndCompress,
-        None if modes.build => Mode::Build,
-        None if modes.pack => Mode::Pack,
-        None if modes.decompress => Mode::Decompress,
-        None if modes.test => Mode::Test,
-        None if modes.list => Mode::List(listing),
-        None if modes.compress || is_filter => Mode::Compress,
-        None => {
+fn mode(modes: ModeFlags, listing: ListFlags, is_filter: bool) -> Result<Mode> {
+    Ok(match () {
+        () if modes.build && modes.compress => Mode::BuildAndCompress,
+        () if modes.build => Mode::Build,
+        () if modes.pack => Mode::Pack,
+        () if modes.decompress => Mode::Decompress,
+        () if modes.test => Mode::Test,
+        () if modes.list => Mode::List(listing),
+        () if modes.compress || is_filter => Mode::Compress,
+        () => {
             return Err(Problem::new("no mode is given").hint(
                 "use -b (build a codebook), -c (compress), --pack, -d (decompress), -t (test), \
                  -l (list) or -g (search), or see hcz --help",
             ));
         }
     })
-}
-
-fn search_for(pattern: OsString, flags: SearchFlags) -> Search {
-    Search {
-        pattern,
-        ignore_case: flags.ignore_case,
-        whole_words: flags.word_regexp,
-        fixed_string: flags.fixed_strings,
-        invert: flags.invert_match,
-        line_numbers: flags.line_number,
-        before: flags.before_context.or(flags.context),
-        after: flags.after_context.or(flags.context),
-        count: flags.count,
-        names_only: flags.files_with_matches,
-    }
 }
 
 /// The destination that the flags name, if they agree on one.
@@ -202,7 +180,6 @@ impl Plan {
         for flag in given {
             if let Some(circumstance) = self.why_idle(flag, recursive) {
                 let hint = match (flag.as_str(), &self.mode) {
-                    ("-v", _) => "for the lines that do not match, use --invert-match",
                     ("--rm", _) => "nothing is removed",
                     ("--classic", Mode::Compress) => "the codebook decides the format",
                     _ => "going on without it",
@@ -251,13 +228,15 @@ impl Plan {
     }
 
     fn match_operands_to(&mut self, recursive: bool) {
+        // `grep -r` takes files in silence.
+        let minds_files = recursive && !matches!(self.mode, Mode::Search(_));
         for Operand { path, kind } in &self.operands {
             match kind {
                 OperandKind::Folder if !recursive => self.skipped_folders.push(
                     Problem::at(path, "is a folder and was skipped")
                         .hint("use -R to take the files in it"),
                 ),
-                OperandKind::File | OperandKind::Stream | OperandKind::Stdin if recursive => {
+                OperandKind::File | OperandKind::Stream | OperandKind::Stdin if minds_files => {
                     let problem = Problem::at(path, "-R is for folders");
                     self.warnings.push(problem.hint("taking it as a single file"));
                 }
@@ -306,7 +285,8 @@ impl Plan {
 
     fn refuse_terminal_input(&self) -> Result<()> {
         let reads_binary = !self.mode.reads_originals() && self.has_operand(OperandKind::Stdin);
-        if reads_binary && io::stdin().is_terminal() {
+        let takes_plain = matches!(&self.mode, Mode::Search(search) if search.takes_plain);
+        if reads_binary && !takes_plain && io::stdin().is_terminal() {
             return Err(Problem::new("compressed bytes are not read from a terminal")
                 .hint("name a file, or pipe one in"));
         }

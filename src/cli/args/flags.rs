@@ -9,6 +9,7 @@ use clap::{ArgAction, Args, Parser, ValueEnum, ValueHint};
 use hcz::Tokens;
 
 pub use super::pack_flags::PackFlags;
+use super::search::SearchFlags;
 
 const MAIN_COMMANDS: &str = "\
 hcz -b -R dir                    build ./HuffmanCodebook from the files in dir
@@ -93,10 +94,10 @@ pub struct ModeFlags {
     /// Describe .hcz files, packs and codebooks
     #[arg(short, long)]
     pub list: bool,
-    /// Print the lines of .hcz files that match a regular expression
+    /// Print the lines of .hcz files and packs that match; short flags are then grep's
     // The value is optional so that `-g -i PATTERN` works: the first operand then takes its place.
-    #[arg(short, long, value_name = "PATTERN")]
-    pub grep: Option<Option<OsString>>,
+    #[arg(short, long, value_name = "PATTERN", num_args = 0..=1)]
+    pub grep: Option<Vec<OsString>>,
 }
 
 #[derive(Debug, Args)]
@@ -165,46 +166,12 @@ pub struct ListFlags {
 }
 
 #[derive(Debug, Args)]
-pub struct SearchFlags {
-    /// Match without regard to case
-    #[arg(short, long)]
-    pub ignore_case: bool,
-    /// Match whole words only
-    #[arg(short, long)]
-    pub word_regexp: bool,
-    /// Take PATTERN as plain text
-    #[arg(short = 'F', long)]
-    pub fixed_strings: bool,
-    /// Number the lines
-    #[arg(short = 'n', long)]
-    pub line_number: bool,
-    /// Also print N lines after each match
-    #[arg(short = 'A', long, value_name = "N")]
-    pub after_context: Option<usize>,
-    /// Also print N lines before each match
-    #[arg(short = 'B', long, value_name = "N")]
-    pub before_context: Option<usize>,
-    /// Also print N lines before and after each match
-    #[arg(short = 'C', long, value_name = "N")]
-    pub context: Option<usize>,
-    /// Print only how many lines of each file match
-    #[arg(long)]
-    pub count: bool,
-    /// Print only the names of the files that match
-    #[arg(long)]
-    pub files_with_matches: bool,
-    /// Select the lines that do not match
-    #[arg(long)]
-    pub invert_match: bool,
-}
-
-#[derive(Debug, Args)]
 pub struct GeneralFlags {
     /// Use N threads; unless given, or with 0, one for each core that this process may use
     #[arg(short = 'T', long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
     pub threads: Option<u16>,
-    /// Print errors only
-    #[arg(short, long)]
+    /// Print errors only; with -g, no lines either
+    #[arg(short, long, alias = "silent")]
     pub quiet: bool,
     /// Print a line for each file; with -l, more detail
     #[arg(short, long)]

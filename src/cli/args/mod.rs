@@ -2,10 +2,12 @@
 
 mod check;
 pub mod flags;
+mod letters;
 mod operands;
 mod pack_flags;
 mod packs;
 mod plan;
+mod search;
 mod spelling;
 mod table;
 
@@ -15,7 +17,8 @@ use clap::{CommandFactory, FromArgMatches};
 
 use super::report::Result;
 use flags::{Document, Flags};
-pub use plan::{Mode, Plan, Search};
+pub use plan::{Mode, Plan};
+pub use search::Search;
 use spelling::Spelling;
 
 /// What the arguments ask for.
@@ -30,7 +33,7 @@ impl Request {
     pub fn parse(arguments: Vec<OsString>) -> Result<Self> {
         let mut command = Flags::command();
         command.build();
-        let spelling = Spelling::check(&command, arguments)?;
+        let spelling = Spelling::check(&command, letters::spell_out(&command, arguments))?;
         let given: Vec<_> = spelling.given.into_iter().map(spelling::name_of).collect();
         let warnings = spelling.warnings;
         let parsed = command

@@ -11,10 +11,13 @@ pub struct PackFlags {
     /// With --pack, add to the pack; a new member hides an old one of its name
     #[arg(long)]
     pub append: bool,
+    /// With --pack, add an index that makes -g much faster; it takes up to 5% of the text
+    #[arg(long)]
+    pub index: bool,
     /// With --pack, the text in a block: 1K to 1M; smaller is quicker to read at random
     #[arg(long, value_name = "SIZE", value_parser = parse_block_size)]
     pub block_size: Option<usize>,
-    /// With -d or -l, take only this member; may be repeated. With --pack, the name for a pipe
+    /// With -d, -l or -g, take only this member; may be repeated. With --pack, the name for a pipe
     #[arg(long, value_name = "NAME")]
     pub member: Vec<OsString>,
     /// With -d --member, print lines FIRST to LAST, counted from 1; either may be left out

@@ -1,6 +1,5 @@
 //! What a run is to do, once its flags have been checked.
 
-use std::ffi::OsString;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -11,6 +10,7 @@ use hcz::files::walk::{self, Globs, Operand, OperandKind, Select, Walk};
 use hcz::{Effort, Tokens};
 
 use super::flags::{ListFlags, PackFlags};
+use super::search::Search;
 use crate::cli::report::{Problem, Verbosity};
 
 /// A run whose flags agree with each other.
@@ -50,22 +50,6 @@ pub enum Mode {
     Search(Search),
 }
 
-/// What `-g` looks for and prints.
-#[derive(Debug)]
-pub struct Search {
-    pub pattern: OsString,
-    pub ignore_case: bool,
-    pub whole_words: bool,
-    pub fixed_string: bool,
-    pub invert: bool,
-    pub line_numbers: bool,
-    /// Lines of context. `Some(0)` still asks for the `--` between groups, as in grep.
-    pub before: Option<usize>,
-    pub after: Option<usize>,
-    pub count: bool,
-    pub names_only: bool,
-}
-
 impl Plan {
     /// Counting the cores reads several files, so it waits until there is work to share.
     pub fn threads(&self) -> usize {
@@ -101,6 +85,7 @@ impl Plan {
         walk::Options {
             select: match self.mode {
                 Mode::Pack => Select::All,
+                Mode::Search(_) => Select::CompressedFirst,
                 _ if reads_originals => Select::Originals,
                 _ => Select::Compressed,
             },

@@ -158,9 +158,6 @@ impl<'a> Spelling<'a> {
 
     /// gzip's and zstd's levels: from 9 up they mean `--best`, and below that the default.
     fn read_number(&mut self) {
-        if self.given.iter().any(|flag| flag.get_id() == "grep") {
-            return self.unknown_letters.extend(self.number.first());
-        }
         let level = self
             .number
             .iter()
@@ -185,11 +182,8 @@ impl<'a> Spelling<'a> {
     }
 
     fn suggestion(&self, letter: u8) -> String {
-        let searches = self.given.iter().any(|flag| flag.get_id() == "grep");
-        match letter {
-            b'e' | b'E' if searches => return "-g takes an extended pattern by itself".into(),
-            b'0'..=b'9' if searches => return "did you mean --context?".into(),
-            _ => {}
+        if self.given.iter().any(|flag| flag.get_id() == "grep") {
+            return SEE_HELP.into();
         }
         let same_initial = || {
             let initial = char::from(letter.to_ascii_lowercase());

@@ -14,11 +14,14 @@ const TABLE: &[(&[&str], &[&str])] = &[
     (&["--tokens"], &["-b", "-c"]),
     (&["--classic"], &["-b"]),
     (&["--range", "--lines"], &["-d"]),
-    (&["--append", "--block-size"], &["--pack"]),
-    (&["--member"], &["--pack", "-d", "-l"]),
+    (&["--append", "--index", "--block-size"], &["--pack"]),
+    (&["--member"], &["--pack", "-d", "-l", "-g"]),
     (&["--json", "--codes"], &["-l"]),
     (&["-i", "-w", "-F", "-n", "-A", "-B", "-C"], &["-g"]),
-    (&["--count", "--files-with-matches", "--invert-match"], &["-g"]),
+    (&["--regexp", "--file", "--extended-regexp", "--line-regexp", "--invert-match"], &["-g"]),
+    (&["--max-count", "--text", "--skip-binary", "--plain", "--no-messages"], &["-g"]),
+    (&["--count", "--files-with-matches", "--files-without-match", "--only-matching"], &["-g"]),
+    (&["--with-filename", "--no-filename", "--null", "--color"], &["-g"]),
 ];
 
 /// Whether `flag` means something in `mode`, which is one mode's flag or several, as in `-b -c`.

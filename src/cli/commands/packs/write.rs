@@ -63,6 +63,7 @@ fn options(plan: &Plan, named: Option<NamedBook>, report: &Reporter) -> Result<P
     let mut options = PackOptions::default()
         .with_effort(plan.effort)
         .with_threads(plan.threads())
+        .with_index(plan.packs.index)
         .with_progress(move |bytes| {
             meter.fetch_add(bytes, Relaxed);
             Ok(())
