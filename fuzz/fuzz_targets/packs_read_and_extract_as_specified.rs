@@ -2,16 +2,19 @@
 #![no_main]
 
 use std::path::Path;
+use std::sync::LazyLock;
 use std::{fs, process};
 
 use hcz::files::pack::{Extraction, PackFile, Selection};
 use hcz::files::{Error, Notice, Observer, os};
-use hcz::Pack;
+use hcz::{Pack, Pattern};
 use hcz_fuzz::pack_agreement::{mend_checks, read_alike};
 use hcz_fuzz::plain::pack::DecodedPack;
 
 /// Long texts are slow, and find nothing that short ones do not.
 const MOST_TEXT: usize = 64 << 10;
+
+static PATTERN: LazyLock<Pattern> = LazyLock::new(|| Pattern::new("thre|water").unwrap());
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut data = input.to_vec();
@@ -19,11 +22,15 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         return;
     }
     let verdict = read_alike(&data);
-    // Extraction takes a hundred times as long as reading, so few damaged packs get it.
-    if let Ok(pack) = Pack::from_source(data)
-        && (verdict.is_ok() || input.iter().fold(0, |all, byte| all ^ byte) < 16)
-        && pack.members().flatten().map(|member| member.size()).fold(0, u64::saturating_add) < 1 << 20
-    {
+    let Ok(pack) = Pack::from_source(data) else { return };
+    let sizes = pack.members().flatten().map(|member| member.size());
+    if sizes.fold(0, u64::saturating_add) > 16 * MOST_TEXT as u64 {
+        return;
+    }
+    // A forged index may hide lines, so this only has to end.
+    pack.search(&PATTERN).for_each(drop);
+    // Extraction takes far longer than reading, so only one damaged pack in 16 gets it.
+    if verdict.is_ok() || input.iter().fold(0, |all, byte| all ^ byte) < 16 {
         extract(pack, verdict.ok(), input.len().is_multiple_of(2));
     }
 });

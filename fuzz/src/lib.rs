@@ -2,5 +2,7 @@
 
 #[path = "../../tests/format/agreement.rs"]
 pub mod agreement;
+#[path = "../../tests/format/packs/agreement.rs"]
+pub mod pack_agreement;
 #[path = "../../tests/format/plain/mod.rs"]
 pub mod plain;

@@ -26,6 +26,7 @@ const VALID: &[Valid] = &[
     }),
     ("given-codebook", given_codebook, |it| holds_samples(it, 3) && it.blocks[0].book != (0, 0)),
     ("trained", trained, |it| holds_samples(it, 1) && it.blocks[0].book != (0, 0)),
+    ("indexed", indexed, |it| holds_samples(it, 2) && it.pieces.len() == 1),
     ("many-members", many_members, |it| holds_samples(it, 1100) && it.greatest_height == 1 && it.text.len() < 2000),
     ("appended", appended, |it| holds_samples(it, 44) && it.segments == 7 && (2..7).contains(&it.levels)),
 ];
@@ -77,6 +78,10 @@ fn given_codebook() -> Vec<u8> {
 
 fn trained() -> Vec<u8> {
     with_samples(small_blocks(), [120_000].into_iter())
+}
+
+fn indexed() -> Vec<u8> {
+    with_samples(small_blocks().with_index(true), [2500, 300].into_iter())
 }
 
 fn many_members() -> Vec<u8> {

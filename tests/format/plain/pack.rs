@@ -153,9 +153,22 @@ impl<'a> PackReader<'a> {
             }
         }
         for row in &segment.pieces {
-            IndexPiece::parse(self.bytes(row.extent)?, row.first, row.count as usize)?;
+            self.piece(row)?;
         }
         Ok(segment)
+    }
+
+    fn piece(&mut self, row: &PieceRow) -> Verdict<()> {
+        let stored = self.bytes(row.extent)?;
+        if self.repairs.is_none() {
+            return IndexPiece::parse(stored, row.first, row.count as usize).map(drop);
+        }
+        for (page, bytes) in (0..).zip(stored.chunks(4096)) {
+            let content = &bytes[..bytes.len().checked_sub(4).ok_or("index page's size")?];
+            let hash = XxHash3_64::oneshot_with_seed((row.first << 32).wrapping_add(page), content);
+            self.check(row.extent.0 + page * 4096 + content.len() as u64, hash, "index check")?;
+        }
+        Ok(())
     }
 
     fn stored_codebook(&mut self, extent: Extent) -> Verdict<Book> {
