@@ -77,6 +77,33 @@ fn the_thread_count_changes_no_byte() {
 }
 
 #[test]
+fn the_longest_names_fit_their_pages() {
+    let mut writer = PackWriter::new(Vec::new(), PackOptions::default()).unwrap();
+    let name = |number: u32| format!("{number:n>4096}");
+    for number in 0..300 {
+        writer.add_link(name(number), name(number), Attributes::default()).unwrap();
+    }
+    let pack = Pack::from_source(writer.finish().unwrap()).unwrap();
+    pack.verify(1).unwrap();
+    assert_eq!(pack.member(name(77)).unwrap().unwrap().link_target(), Some(name(77).as_bytes()));
+}
+
+#[test]
+fn members_and_lines_cross_from_one_batch_to_the_next() {
+    // A batch has 64 MiB. It ends in the large member, and the copy is found across that end.
+    let (small, mut trainer) = (prose(1, 5000), Trainer::new(Tokens::Phrases));
+    let large = small.repeat(14_000);
+    trainer.add(&small);
+    let options = PackOptions::default().with_codebook(&trainer.finish().unwrap()).with_threads(2);
+    let tree = Tree::from([("a".into(), small.clone()), ("b".into(), large), ("c".into(), small)]);
+    let pack = Pack::from_source(packed(&tree, options)).unwrap();
+    assert!(pack.text_size() == 5000 * 14_001 && unpacked(&pack).unwrap() == tree);
+    let lines = pack.lines(&pack.member("b").unwrap().unwrap()).unwrap();
+    let last = tree["b"].split_inclusive(|&byte| byte == b'\n').next_back().unwrap();
+    assert_eq!(lines.read(lines.len() - 1..).unwrap(), last);
+}
+
+#[test]
 fn equal_files_are_stored_once_and_nearly_equal_ones_twice() {
     // The larger size is past what a writer holds in memory.
     for (text, length) in

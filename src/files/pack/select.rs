@@ -138,13 +138,23 @@ pub fn nearest_name(pack: &Pack, name: &[u8]) -> Option<Box<[u8]>> {
         if ends_in(found, name) {
             return Some(found.into());
         }
-        // The distance is at least the difference in length.
-        if wanted.len().abs_diff(found.len().min(COMPARED_BYTES)) < best.0 {
-            let distance = strsim::generic_levenshtein(&wanted, &tail(found));
+        let candidate = tail(found);
+        if least_distance(&wanted, &candidate) < best.0 {
+            let distance = strsim::generic_levenshtein(&wanted, &candidate);
             if distance < best.0 {
                 best = (distance, Some(found.into()));
             }
         }
     }
     best.1
+}
+
+/// The bag distance: how many bytes one has that the other lacks, in any order. It is never more
+/// than the edit distance, and far quicker to find.
+fn least_distance(one: &[u8], other: &[u8]) -> usize {
+    let mut surplus = [0_i16; 256];
+    one.iter().for_each(|&byte| surplus[usize::from(byte)] += 1);
+    other.iter().for_each(|&byte| surplus[usize::from(byte)] -= 1);
+    let unmatched: i16 = surplus.iter().map(|count| count.abs()).sum();
+    (unmatched as usize + one.len().abs_diff(other.len())) / 2
 }

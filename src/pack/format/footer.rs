@@ -16,8 +16,8 @@ const MAX_SIZE: usize = u8::MAX as usize + TRAILER;
 
 /// The most rows in the table of members.
 pub(in crate::pack) const MAX_MEMBERS: u64 = 1 << 32;
-/// Far more than a writer needs that puts even 16 rows in a page.
-const MAX_HEIGHT: u64 = 15;
+/// Enough for the most members, even if their names are so long that a page has only 16.
+const MAX_HEIGHT: u64 = 7;
 
 /// Where a table starts.
 #[derive(Debug, Clone, Copy, Default)]

@@ -22,7 +22,7 @@ impl Row for Member {
         self.name.cmp(&other.name)
     }
 
-    fn heap_bytes(&self) -> usize {
+    fn name_bytes(&self) -> usize {
         self.name.len() + self.target.len()
     }
 

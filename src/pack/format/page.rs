@@ -8,14 +8,16 @@ use crate::pack::source::Extent;
 
 /// The most rows in a page.
 const MAX_ROWS: u64 = 1024;
+/// The most bytes of names and targets in a page. Front coding could else make them 4 MiB.
+pub(in crate::pack) const MAX_NAME_BYTES: usize = 256 << 10;
 
 /// A row of one of the tables.
 pub(in crate::pack) trait Row: Clone + PartialEq + Send + Sync + 'static {
     /// The order of a table, in which no two rows are equal.
     fn order(&self, other: &Self) -> Ordering;
 
-    /// The bytes that it holds outside its own struct.
-    fn heap_bytes(&self) -> usize {
+    /// The length of its name and its target, which it holds outside its own struct.
+    fn name_bytes(&self) -> usize {
         0
     }
 
@@ -55,9 +57,12 @@ impl<R: Row> Page<R> {
         fields.finish().map(|()| Self { rows, children })
     }
 
+    pub(in crate::pack) fn name_bytes(&self) -> usize {
+        self.rows.iter().map(R::name_bytes).sum()
+    }
+
     pub(in crate::pack) fn memory(&self) -> usize {
-        let heap: usize = self.rows.iter().map(R::heap_bytes).sum();
-        heap + size_of_val(&self.rows[..]) + size_of_val(&self.children[..])
+        self.name_bytes() + size_of_val(&self.rows[..]) + size_of_val(&self.children[..])
     }
 }
 

@@ -8,7 +8,7 @@ use crate::pack::merge::Run;
 /// Rows are sorted and put away when they take this much memory.
 const UNSORTED_BYTES: usize = 8 << 20;
 /// Merging holds one page of each run as structs.
-const PAGE_ROWS: usize = 256;
+const PAGE_ROWS: usize = 64;
 
 /// The first half of a merge sort: sorted runs, each kept as the bytes of its pages.
 pub(super) struct Spool<R> {
@@ -26,7 +26,7 @@ impl<R: Row> Spool<R> {
     /// Adds a row, which hides any equal one that came before it.
     pub(super) fn push(&mut self, row: R) {
         self.rows += 1;
-        self.unsorted_bytes += size_of::<R>() + row.heap_bytes();
+        self.unsorted_bytes += size_of::<R>() + row.name_bytes();
         self.unsorted.push(row);
         if self.unsorted_bytes >= UNSORTED_BYTES {
             let sorted = self.take_sorted();

@@ -6,15 +6,15 @@ use std::mem;
 use super::sink::Sink;
 use crate::pack::format::block::Sealer;
 use crate::pack::format::footer::Root;
-use crate::pack::format::page::{Page, Row};
+use crate::pack::format::page::{MAX_NAME_BYTES, Page, Row};
 use crate::pack::source::Extent;
 use crate::{Codebook, Effort, Result};
 
 /// A lookup decodes one page on each level, and larger pages compress better. With this many
 /// rows, a page takes about as long as a block of text, and a million members need three levels.
 const PAGE_ROWS: usize = 512;
-/// Keeps a page of the longest names far below the largest block.
-const PAGE_NAME_BYTES: usize = 128 << 10;
+/// A page also ends once its names take this much, so that one more still fits.
+const PAGE_NAME_BYTES: usize = MAX_NAME_BYTES / 2;
 
 pub(super) fn write<R: Row>(
     rows: impl Iterator<Item = Result<R>>,
@@ -56,7 +56,7 @@ impl<R: Row, W: Write> Builder<'_, R, W> {
             Some(_) => {}
         }
         let (page, bytes) = &mut self.levels[height];
-        *bytes += row.heap_bytes();
+        *bytes += row.name_bytes();
         page.rows.push(row);
         page.children.extend(child);
         Ok(())

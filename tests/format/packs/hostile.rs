@@ -26,6 +26,16 @@ fn with_levels(count: usize) -> Vec<u8> {
     forge.bytes
 }
 
+/// One page, in which each name adds a byte to a long one before it.
+fn with_long_names() -> Vec<u8> {
+    let (mut forge, count) = (Forge::new(), 100);
+    let columns =
+        [vec![count as u8], vec![0; count], vec![b'n'; 3000], b"n\0".repeat(count), vec![1; count]];
+    let page = forge.block(&columns.concat());
+    forge.footer(&[0, 0, 0, 0, 0, 0, count as u64, 0, page[0], page[1], 0, 0]);
+    forge.bytes
+}
+
 /// Each with a name for its file, and the fault that the plain decoder finds in it.
 pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
     let footer = |footer| Parts { footer, ..Parts::valid() }.forge().bytes;
@@ -51,6 +61,7 @@ pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         ("dot", "unsafe name", second(("b/.", 0, 0))),
         ("absolute", "unsafe name", leaf(files(&[("/a", 0, 4), ("b", 0, 0)]))),
         ("long-name", "name's length", second((&"b".repeat(4097), 0, 0))),
+        ("long-names", "names in a page", with_long_names()),
         ("same-name", "order of rows", second(("a", 0, 0))),
         ("overlapping-pages", "order of rows", second(("z", 0, 0))),
         ("repeated-page", "row unlike its child's first", children(vec![0, 0])),
@@ -62,7 +73,7 @@ pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         ("huge-page", "rows in a page", leaf(numbers(&[1 << 40]))),
         ("huge-table", "count of rows", footer(|it| it[6] = (1 << 32) + 1)),
         ("short-table", "count of rows", footer(|it| it[6] = 5)),
-        ("high-table", "height", footer(|it| it[7] = 16)),
+        ("high-table", "height", footer(|it| it[7] = 8)),
         ("huge-extent", "extent outside the pack", footer(|it| it[9] = 1 << 40)),
         ("many-blocks", "more blocks than fit", footer(|it| it[3] = 1 << 40)),
         ("huge-text", "blocks unlike the footer's counts", footer(|it| it[4] = 1 << 60)),

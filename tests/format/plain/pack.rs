@@ -203,7 +203,7 @@ impl<'a> PackReader<'a> {
             return Ok(Vec::new());
         }
         let [height, position, size] = fields.numbers(3)?.try_into().unwrap();
-        require(height <= 15, "height")?;
+        require(height <= 7, "height")?;
         self.greatest_height = self.greatest_height.max(height);
         let rows: Vec<R> = self.rows_below((position, size), height)?;
         require(rows.len() as u64 == count, "count of rows")?;

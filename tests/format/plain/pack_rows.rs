@@ -110,6 +110,8 @@ impl Row for MemberRow {
             let target = link.target.insert(columns.string()?);
             require((1..=4096).contains(&target.len()), "target's length")?;
         }
+        let name_bytes = |row: &Self| row.name.len() + row.target.as_ref().map_or(0, Vec::len);
+        require(rows.iter().map(name_bytes).sum::<usize>() <= 1 << 18, "names in a page")?;
         for file in rows.iter_mut().filter(|row| row.kind == 0) {
             file.size = columns.number()?;
         }
