@@ -8,6 +8,9 @@ const CONVINCING_ROWS: usize = 4;
 /// Whether `start` is rows of codes of which none starts another. A table that is labelled `0` and
 /// `1` soon repeats a label, and one that is numbered soon has a `2`.
 pub(crate) fn starts_like_codebook(start: &[u8]) -> bool {
+    if memchr::memchr(b'\t', start).is_none() {
+        return false;
+    }
     // An editor may have saved it as UTF-16 or UTF-32.
     let narrowed: Vec<u8>;
     let text = match start {

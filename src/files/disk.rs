@@ -3,11 +3,12 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::error::{Cause, Error, OrCannot, Result};
 use super::input::{HeadBuffer, Input};
-use super::os::{self, Status};
+use super::os::{self, OpenFolder, Place, Status};
 
 /// A path to read, and how it was come by.
 #[derive(Debug, Clone)]
@@ -46,18 +47,30 @@ impl Entry {
 
     /// Opens it. Each byte that is read from it is added to `meter`.
     pub fn open<'a>(&'a self, meter: Option<&'a AtomicU64>) -> Result<DiskFile<'a>> {
+        self.open_near(&mut None, meter)
+    }
+
+    /// The same, for one entry after another. `folder` keeps the latest one's folder open.
+    pub fn open_near<'a>(
+        &'a self,
+        folder: &mut Option<Arc<OpenFolder>>,
+        meter: Option<&'a AtomicU64>,
+    ) -> Result<DiskFile<'a>> {
         let path = &self.path;
+        if self.was_walked() && !folder.as_ref().is_some_and(|folder| folder.holds(path)) {
+            *folder = OpenFolder::around(path).map(Arc::new);
+        }
         let file = match self.origin {
             Origin::Stdin => os::stdin(),
             Origin::Named => os::open(path),
-            Origin::Walked(_) => os::open_without_following(path),
+            Origin::Walked(_) => Place(path, folder.as_deref()).open(),
         };
         let file = file.or_cannot("open", path)?;
         let status = Status::of(&file).or_cannot("read", path)?;
         if self.was_walked() && !status.is_file() {
             return Err(Error::at(path, Cause::NoLongerAFile));
         }
-        Ok(DiskFile { entry: self, file, status, meter })
+        Ok(DiskFile { entry: self, file, status, folder: folder.clone(), meter })
     }
 }
 
@@ -80,6 +93,7 @@ pub struct DiskFile<'a> {
     pub file: File,
     /// As it was before the first read.
     pub status: Status,
+    pub(super) folder: Option<Arc<OpenFolder>>,
     meter: Option<&'a AtomicU64>,
 }
 

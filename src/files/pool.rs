@@ -92,12 +92,13 @@ pub fn in_order(
     observer: &dyn Observer,
     mut job: impl FnMut(&mut FileInput) -> Result<()>,
 ) {
-    let mut buffer = HeadBuffer::default();
+    let (mut buffer, mut folder) = (HeadBuffer::default(), None);
     while !observer.should_stop()
         && let Some(entry) = entries.next()
     {
-        let done = entry
-            .and_then(|entry| job(&mut entry.open(observer.meter())?.into_input(&mut buffer)?));
+        let done = entry.and_then(|entry| {
+            job(&mut entry.open_near(&mut folder, observer.meter())?.into_input(&mut buffer)?)
+        });
         done.unwrap_or_else(|error| observer.failed(error));
     }
 }
@@ -121,13 +122,13 @@ pub fn in_parallel<Job: FnMut(&mut FileInput) -> Result<()>>(
     };
     let waiting = Mutex::new(Vec::new());
     let do_small = || {
-        let (mut job, mut buffer) = (new_job(1), HeadBuffer::default());
+        let (mut job, mut buffer, mut folder) = (new_job(1), HeadBuffer::default(), None);
         while lock(&waiting).len() < MOST_WAITING
             && !observer.should_stop()
             && let Some((_, entry)) = queue.next()
         {
             let done = entry.and_then(|entry| {
-                let file = entry.open(observer.meter())?;
+                let file = entry.open_near(&mut folder, observer.meter())?;
                 if file.status.size <= large {
                     return job(&mut file.into_input(&mut buffer)?);
                 }

@@ -11,7 +11,7 @@ use super::sparse::SparseWriter;
 use super::staged::Staged;
 use crate::files::access::Access;
 use crate::files::claim::Claim;
-use crate::files::disk::FileCursor;
+use crate::files::disk::{DiskFile, FileCursor};
 use crate::files::error::{Cause, Error, OrCannot, Result};
 use crate::files::kind::Kind;
 use crate::files::names;
@@ -28,7 +28,14 @@ pub struct NewFile {
 
 impl NewFile {
     pub fn create(path: PathBuf, access: Access) -> Result<Self> {
-        let staged = Staged::beside(&path, &access)?;
+        let staged = Staged::beside(&path, &access, None)?;
+        Ok(Self { path, staged, access, length: 0 })
+    }
+
+    /// The output of `source`, with the same access.
+    pub(super) fn made_from(source: &DiskFile, path: PathBuf) -> Result<Self> {
+        let access = Access::like(source);
+        let staged = Staged::beside(&path, &access, source.folder.clone())?;
         Ok(Self { path, staged, access, length: 0 })
     }
 

@@ -8,7 +8,6 @@ use super::rules::Rules;
 use super::sink::write_through;
 use super::stream::Stream;
 use super::tree::OutputTree;
-use crate::files::access::Access;
 use crate::files::disk::{DiskFile, FileInput, Origin};
 use crate::files::error::{Cause, Error, Result};
 use crate::files::names;
@@ -107,7 +106,7 @@ impl<'a> Outputs<'a> {
             // Long work should not end in a refusal that was certain from the start.
             rules.inspect(&path)?;
         }
-        Ok(Output::File(NewFile::create(path, Access::like(source))?, rules))
+        Ok(Output::File(NewFile::made_from(source, path)?, rules))
     }
 
     fn derived_path(&self, source: &DiskFile) -> Result<PathBuf> {

@@ -7,6 +7,7 @@
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::sparse::SparseWriter;
@@ -15,7 +16,7 @@ use crate::files::access::Access;
 use crate::files::disk::FileCursor;
 use crate::files::error::{Error, OrCannot, Result};
 use crate::files::names::folder_of;
-use crate::files::os;
+use crate::files::os::{self, OpenFolder, Place};
 
 /// Set once a nameless file could not be linked, so that only that one has to be copied.
 static CANNOT_LINK: AtomicBool = AtomicBool::new(false);
@@ -23,16 +24,18 @@ static CANNOT_LINK: AtomicBool = AtomicBool::new(false);
 pub struct Staged {
     pub file: File,
     name: Option<TemporaryName>,
+    folder: Option<Arc<OpenFolder>>,
 }
 
 impl Staged {
     /// An empty file in the folder of `target`, open for writing and reading.
-    pub fn beside(target: &Path, access: &Access) -> Result<Self> {
+    pub fn beside(target: &Path, access: &Access, folder: Option<Arc<OpenFolder>>) -> Result<Self> {
         // If the folder is the trouble, the other way fails with the same error.
         if !CANNOT_LINK.load(Relaxed)
-            && let Ok(file) = os::open_nameless(folder_of(target), access.initial_mode())
+            && let Ok(file) =
+                os::open_nameless(Place(target, folder.as_deref()), access.initial_mode())
         {
-            return Ok(Self { file, name: None });
+            return Ok(Self { file, name: None, folder });
         }
         Self::with_temporary_name(target, access).or_cannot("create", target)
     }
@@ -40,13 +43,13 @@ impl Staged {
     fn with_temporary_name(target: &Path, access: &Access) -> io::Result<Self> {
         let create = |path: &Path| os::create_file(path, access.initial_mode());
         let (file, name) = TemporaryName::create(folder_of(target), create)?;
-        Ok(Self { file, name: Some(name) })
+        Ok(Self { file, name: Some(name), folder: None })
     }
 
     /// Takes the name `target` if that is free, and otherwise comes back.
     pub fn name_as_new(mut self, target: &Path, access: &Access) -> Result<Option<Self>> {
         if self.name.is_none() {
-            match os::link_nameless(&self.file, target) {
+            match os::link_nameless(&self.file, Place(target, self.folder.as_deref())) {
                 Ok(()) => {
                     // It could not be closed while it had no name. The name was free, so taking it
                     // back loses nothing.
@@ -68,7 +71,7 @@ impl Staged {
     /// Takes the place of what is at `target` in one step.
     pub fn replace(mut self, target: &Path, access: &Access) -> Result<()> {
         if self.name.is_none() {
-            let link = |path: &Path| os::link_nameless(&self.file, path);
+            let link = |path: &Path| os::link_nameless(&self.file, Place(path, None));
             match TemporaryName::create(folder_of(target), link) {
                 Ok(((), name)) => self.name = Some(name),
                 Err(error) => self = self.copy_if_unlinkable(error, target, access)?,

@@ -56,7 +56,8 @@ impl PackFile {
         }
         let folder = std::env::temp_dir();
         let named = || Ok(TemporaryName::create(&folder, |path| os::create_file(path, PRIVATE))?.0);
-        let copy = os::open_nameless(&folder, PRIVATE).or_else(|_| named());
+        let copy =
+            os::open_nameless(os::Place(&folder.join("copy"), None), PRIVATE).or_else(|_| named());
         let copy = copy.or_cannot("create a file", &folder)?;
         let fill = |out: &mut (dyn Write + Send)| io::copy(input, out).or_cannot("read", path);
         write_through(&copy, &folder, fill)?;
