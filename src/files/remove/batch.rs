@@ -12,7 +12,7 @@ use crate::files::names::folder_of;
 use crate::files::notice::Observer;
 use crate::files::os;
 use crate::files::output::sync;
-use crate::files::pool::lock;
+use crate::files::pool::{Queue, lock, on_threads};
 
 /// A batch ends at this many files, whose sync takes about as long as writing them did.
 const MOST_FILES: usize = 2048;
@@ -20,12 +20,16 @@ const MOST_FILES: usize = 2048;
 const MOST_BYTES: u64 = 64 << 20;
 /// Syncing a whole file system also waits for other programs' writes, so fewer files than this are
 /// synced one by one.
-const WORTH_A_WHOLE_SYNC: usize = 32;
+const LARGE_BATCH: usize = 32;
+
+/// Freeing a file's blocks mostly waits for the disk, so this many threads share a large batch.
+const MOST_REMOVERS: usize = 8;
 
 /// The removals of one run, shared by its threads. It must be [flushed](Self::flush) at the end.
 pub struct Removal<'a> {
     observer: &'a dyn Observer,
     in_new_folders: bool,
+    may_start_threads: bool,
     batch: Mutex<Batch>,
     /// Held while a batch is being removed.
     turn: Mutex<()>,
@@ -42,8 +46,14 @@ struct Batch {
 
 impl<'a> Removal<'a> {
     /// `in_new_folders` says that the folders of the copies may not be on disk yet themselves.
-    pub fn new(observer: &'a dyn Observer, in_new_folders: bool) -> Self {
-        Self { observer, in_new_folders, batch: Mutex::default(), turn: Mutex::default() }
+    pub fn new(observer: &'a dyn Observer, in_new_folders: bool, may_start_threads: bool) -> Self {
+        Self {
+            observer,
+            in_new_folders,
+            may_start_threads,
+            batch: Mutex::default(),
+            turn: Mutex::default(),
+        }
     }
 
     /// Removes the proof's input now or later. A failure goes to the observer.
@@ -74,7 +84,7 @@ impl<'a> Removal<'a> {
     fn remove(&self, batch: Batch) {
         let _turn = lock(&self.turn);
         let whole = batch.witness.filter(|(file, _)| {
-            batch.proofs.len() >= WORTH_A_WHOLE_SYNC && os::can_sync_file_system(file)
+            batch.proofs.len() >= LARGE_BATCH && os::can_sync_file_system(file)
         });
         let synced_device = match whole
             .map(|(file, device)| os::sync_file_system(&file).map(|()| device))
@@ -86,13 +96,26 @@ impl<'a> Removal<'a> {
             synced => synced.and_then(io::Result::ok),
         };
         let mut is_on_disk = HashMap::new();
-        for proof in &batch.proofs {
+        let ready = batch.proofs.iter().filter(|proof| {
             let needs = proof.needs().filter(|it| Some(it.status.identity.device) != synced_device);
             let mut paths = needs.flat_map(|needed| self.with_folders(&needed.path));
-            if paths.all(|path| *is_on_disk.entry(path).or_insert_with(|| self.sync(path))) {
+            paths.all(|path| *is_on_disk.entry(path).or_insert_with(|| self.sync(path)))
+        });
+        self.remove_inputs(ready.collect());
+    }
+
+    fn remove_inputs(&self, proofs: Vec<&Proof>) {
+        let threads = match self.may_start_threads && proofs.len() >= LARGE_BATCH {
+            // The threads that are converting leave only a part of the allowance.
+            true => (os::thread_allowance() / 4).min(MOST_REMOVERS),
+            false => 1,
+        };
+        let proofs = Queue::new(proofs.into_iter());
+        on_threads(threads, || {
+            while let Some((_, proof)) = proofs.next() {
                 proof.remove_input().unwrap_or_else(|error| self.observer.failed(error));
             }
-        }
+        });
     }
 
     /// `file`, and each folder that must be synced for it to keep its name.

@@ -66,7 +66,9 @@ impl<'a> Run<'a> {
         if let Some(stream) = outputs.stream().filter(|_| plan.mode.compresses()) {
             shared::allow_binary(stream, plan)?;
         }
-        let removal = Removal::new(report, matches!(plan.destination, Destination::Folder(_)));
+        let in_new_folders = matches!(plan.destination, Destination::Folder(_));
+        let removal =
+            Removal::new(report, in_new_folders, plan.remove_inputs && plan.threads() > 1);
         let totals = Totals::default();
         let run = Self { plan, report, codebook, direction, outputs, finder, removal, totals };
         run.warn_of_redirection();
