@@ -9,7 +9,7 @@ mod packs;
 mod search;
 mod shared;
 
-use hcz::files::os;
+use hcz::files::{os, output};
 
 use super::args::{Mode, Plan};
 use super::report::{Problem, Reporter, Result, Status};
@@ -33,6 +33,7 @@ pub fn carry_out(plan: &Plan) -> Status {
 }
 
 fn dispatch(plan: &Plan, report: &Reporter) -> Result<Status> {
+    output::clean_up_on_signals();
     os::survive_file_size_limit()
         .map_err(|error| Problem::new(format!("cannot handle signals: {error}")))?;
     match (&plan.mode, &plan.codebook) {

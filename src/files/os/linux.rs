@@ -120,11 +120,10 @@ pub fn try_lock(file: &File) -> bool {
     is_alone
 }
 
-/// Whether the signal is neither ignored nor handled by a program that hosts this library.
+/// Whether the signal is not being ignored.
 pub(super) fn is_fatal(signal: i32) -> bool {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let masks = status.lines().filter_map(|line| line.split_once(":\t"));
-    let masks = masks.filter(|(name, _)| matches!(*name, "SigIgn" | "SigCgt"));
-    let taken = masks.filter_map(|(_, mask)| u64::from_str_radix(mask, 16).ok());
-    taken.reduce(|one, other| one | other).is_some_and(|mask| mask >> (signal - 1) & 1 == 0)
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:\t"));
+    let ignored = ignored.and_then(|mask| u64::from_str_radix(mask, 16).ok());
+    ignored.is_some_and(|mask| mask >> (signal - 1) & 1 == 0)
 }

@@ -18,4 +18,5 @@ pub use rules::{Rules, Written, replaceable};
 pub use sink::write_through;
 pub use stream::{STDOUT_NAME, Stream};
 pub(super) use temporary::TemporaryName;
+pub use temporary::clean_up_on_signals;
 pub use tree::{OutputTree, ensure_folder};

@@ -10,13 +10,19 @@ use crate::files::{names, os};
 
 struct InUse {
     paths: Vec<PathBuf>,
-    is_watched: bool,
+    /// Whether the next name is to start the watch for signals.
+    starts_watch: bool,
 }
 
-static IN_USE: Mutex<InUse> = Mutex::new(InUse { paths: Vec::new(), is_watched: false });
+static IN_USE: Mutex<InUse> = Mutex::new(InUse { paths: Vec::new(), starts_watch: false });
 
 fn in_use() -> MutexGuard<'static, InUse> {
     lock(&IN_USE)
+}
+
+/// Has Ctrl-C and its like remove the temporary names. Only a program that owns its signals may ask.
+pub fn clean_up_on_signals() {
+    in_use().starts_watch = true;
 }
 
 /// Dropping it removes the file.
@@ -37,12 +43,15 @@ impl TemporaryName {
         // Holding the lock keeps a signal's clean-up from missing a name that is just being made.
         let mut in_use = in_use();
         // Most runs use no temporary name, so only the first that does starts the watch.
-        if !in_use.is_watched {
+        if in_use.starts_watch {
             os::before_fatal_signal(remove_all)?;
-            in_use.is_watched = true;
+            in_use.starts_watch = false;
         }
-        // With 59 random bits, a name that is taken is not worth a second try.
-        let letters = iter::repeat_with(fastrand::alphanumeric).take(names::TEMPORARY_LETTERS);
+        // With 59 random bits, a name that is taken is not worth a second try. A forked process
+        // has its parent's generator, but an id of its own.
+        let mut random =
+            fastrand::Rng::with_seed(fastrand::u64(..) ^ u64::from(std::process::id()));
+        let letters = iter::repeat_with(|| random.alphanumeric()).take(names::TEMPORARY_LETTERS);
         let path = folder.join(String::from_iter(names::TEMPORARY_PREFIX.chars().chain(letters)));
         let made = create(&path)?;
         in_use.paths.push(path.clone());
@@ -126,6 +135,7 @@ mod tests {
     #[test]
     fn a_signal_removes_the_temporary_file() {
         if let Some(folder) = std::env::var_os("HCZ_TEST_VICTIM_FOLDER") {
+            clean_up_on_signals();
             let name = create_in(folder.as_ref());
             assert!(names::is_temporary(name.path.file_name().unwrap().as_ref()));
             signal_hook::low_level::raise(SIGTERM).unwrap();
