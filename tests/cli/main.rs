@@ -18,6 +18,7 @@ mod packs;
 mod packs_safety;
 mod pipes;
 mod races;
+mod recipes;
 mod removal;
 mod retraining;
 mod scratch;
