@@ -130,6 +130,7 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         match error {
             Error::Io(inner) => inner,
+            Error::CutShort => Self::new(io::ErrorKind::UnexpectedEof, Error::CutShort),
             other => Self::new(io::ErrorKind::InvalidData, other),
         }
     }

@@ -58,8 +58,10 @@ mod search;
 mod tokenizer;
 mod train;
 
-pub use codebook::{Code, Codebook, CodebookId};
-pub use container::{Compressor, Decoder, Decompressor, Encoder, Sizes, Summary, is_compressed};
+pub use codebook::{Code, Codebook, CodebookId, ParseIdError};
+pub use container::{
+    Compressor, Decoder, Decompressor, Encoder, Records, Sizes, Summary, is_compressed,
+};
 pub use error::{Detail, Error, Result};
 pub use options::{Effort, Tokens};
 pub use pack::{
@@ -73,6 +75,8 @@ pub use train::Trainer;
 /// What only the `hcz` program and the Python binding need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::codec::Fit;
+    pub use crate::container::codebook_on_demand;
     pub use crate::pack::PackSummary;
 
     pub mod ordered {

@@ -1,13 +1,14 @@
 //! The choices that training and compression share.
 
-/// How hard to work for a smaller result. Decompression takes the same time either way.
+/// How hard to work for a smaller result. A codebook that is trained with
+/// [`Best`](Self::Best) is larger, and decodes somewhat slower.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Effort {
     /// A greedy parse and short training.
     #[default]
     Fast,
-    /// A cheapest-path parse and longer training.
+    /// An optimal parse and longer training.
     Best,
 }
 

@@ -37,7 +37,9 @@ trait Heap {
 
 impl Heap for MinHeap {
     fn new(keys: impl ExactSizeIterator<Item = Key>) -> Self {
-        Self::new(keys)
+        let mut heap = Self::default();
+        heap.refill(keys);
+        heap
     }
 
     fn peek(&self) -> Option<Key> {

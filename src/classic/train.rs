@@ -1,16 +1,13 @@
 //! Counts words and writes a raw codebook.
 
 use std::fmt;
-use std::hash::BuildHasher;
 use std::io::Read;
-
-use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::Codebook;
 use super::dialect::{WHITESPACE, is_marker};
-use super::rows::Span;
 use super::split::Separators;
 use crate::huffman::optimal_code_lengths;
+use crate::tokenizer::TokenCounter;
 use crate::{Error, Result};
 
 /// Builds a codebook in the raw dialect: optimal codes for whole words and single whitespace bytes.
@@ -20,12 +17,7 @@ use crate::{Error, Result};
 /// That keeps it under 512 MiB of memory.
 #[derive(Default)]
 pub struct Trainer {
-    /// The distinct tokens, end to end, in the order in which they first came.
-    text: Vec<u8>,
-    tokens: Vec<Span>,
-    counts: Vec<u64>,
-    index: HashTable<u32>,
-    hasher: DefaultHashBuilder,
+    counter: TokenCounter,
     limit_passed: Option<fn() -> Error>,
 }
 
@@ -54,7 +46,7 @@ impl Trainer {
     /// [`Error::NothingToTrainOn`] or [`Error::TooLarge`].
     pub fn finish(mut self) -> Result<Codebook> {
         self.check_limits()?;
-        if self.tokens.is_empty() {
+        if self.counter.tokens().is_empty() {
             return Err(Error::NothingToTrainOn);
         }
         self.keep_dialect_certain()?;
@@ -67,36 +59,24 @@ impl Trainer {
 
     #[inline]
     fn count(&mut self, token: &[u8]) -> Result<()> {
-        let hash = self.hasher.hash_one(token);
-        let is_token = |&known: &u32| self.tokens[known as usize].of(&self.text) == token;
-        match self.index.find(hash, is_token) {
-            Some(&known) => self.counts[known as usize] += 1,
-            None => self.insert(token, 1)?,
-        }
-        Ok(())
+        if self.counter.count_known(token) { Ok(()) } else { self.insert(token, 1) }
     }
 
     fn insert(&mut self, token: &[u8], count: u64) -> Result<()> {
-        let end = self.text.len() + token.len();
-        if self.tokens.len() == Codebook::MAX_TOKENS {
+        if self.counter.tokens().len() == Codebook::MAX_TOKENS {
             self.limit_passed = Some(Codebook::too_many_tokens);
-        } else if end > Codebook::MAX_BYTES {
+        } else if self.counter.arena().len() + token.len() > Codebook::MAX_BYTES {
             self.limit_passed = Some(Codebook::too_many_bytes);
         }
         self.check_limits()?;
-        let new = self.tokens.len() as u32;
-        self.tokens.push(Span::new(self.text.len()..end));
-        self.counts.push(count);
-        self.text.extend_from_slice(token);
-        let hash = |&known: &u32| self.hasher.hash_one(self.tokens[known as usize].of(&self.text));
-        self.index.insert_unique(hash(&new), new, hash);
+        self.counter.insert(token, count);
         Ok(())
     }
 
     /// Without a whitespace row, a word such as `<\s>` would be read back as another dialect's
     /// space. A row for a space that never occurs settles it.
     fn keep_dialect_certain(&mut self) -> Result<()> {
-        let tokens = || self.tokens.iter().map(|token| token.of(&self.text));
+        let tokens = || self.counter.tokens().iter().map(|token| token.bytes(self.counter.arena()));
         if !tokens().any(|token| WHITESPACE.contains(&token[0])) && tokens().any(is_marker) {
             self.insert(b" ", 0)?;
         }
@@ -105,11 +85,10 @@ impl Trainer {
 
     /// Canonical codes, shortest first, are also in tree order with 0 first.
     fn into_file(self) -> Result<Vec<u8>> {
-        drop(self.index);
-        let lengths = optimal_code_lengths(&self.counts);
-        drop(self.counts);
+        let (arena, tokens) = self.counter.into_parts();
+        let lengths = optimal_code_lengths(tokens.iter().map(|token| token.uses));
         let codes_and_ends: usize = lengths.iter().map(|&bits| usize::from(bits) + 2).sum();
-        let file_len = self.text.len() + codes_and_ends;
+        let file_len = arena.len() + codes_and_ends;
         if file_len > Codebook::MAX_BYTES {
             return Err(Codebook::too_many_bytes());
         }
@@ -121,7 +100,7 @@ impl Trainer {
             advance(&mut code, lengths[token as usize].into());
             file.extend_from_slice(&code);
             file.push(b'\t');
-            file.extend_from_slice(self.tokens[token as usize].of(&self.text));
+            file.extend_from_slice(tokens[token as usize].bytes(&arena));
             file.push(b'\n');
         }
         Ok(file)
@@ -141,7 +120,7 @@ impl fmt::Debug for Trainer {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Trainer")
-            .field("token_count", &self.tokens.len())
+            .field("token_count", &self.counter.tokens().len())
             .finish_non_exhaustive()
     }
 }

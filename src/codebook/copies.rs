@@ -1,6 +1,12 @@
-//! The fixed part of every alphabet: the symbols for copies, and the groups of distances.
+//! The fixed part of every alphabet: the symbols for LZ77 copies, and the groups of distances.
 
-use crate::huffman::Group;
+use crate::huffman::{Group, VALUE_BITS};
+
+/// The most bytes in a block, and so the furthest that a copy reaches within one.
+pub(crate) const MAX_BLOCK: usize = 1 << 20;
+/// The most text in a codebook's passages, which copies reach as if it came before the block.
+pub(crate) const MAX_PASSAGE_BYTES: usize = 4 << 20;
+const _: () = assert!(MAX_BLOCK + MAX_PASSAGE_BYTES < 1 << VALUE_BITS);
 
 pub(crate) const MIN_COPY: usize = 2;
 /// Every length from `MIN_COPY` on has a symbol, this many of them.
@@ -9,15 +15,15 @@ const EXACT_LENGTHS: usize = 1024;
 const FIRST_LONG_LENGTH: usize = 2048;
 const LONG_LENGTH_BITS: u8 = 3;
 const LONG_LENGTHS: usize = 1 << LONG_LENGTH_BITS;
+pub(super) const MAX_COPY: usize = FIRST_LONG_LENGTH << (LONG_LENGTHS - 1);
 
-/// The symbols of one kind of copy. Repeats, which keep the last distance, come first.
+/// The symbols of one kind of copy. Repeats, which keep the latest distance, come first.
 pub(crate) const LENGTH_SYMBOLS: usize = EXACT_LENGTHS + LONG_LENGTHS;
 pub(crate) const COPY_SYMBOLS: usize = 2 * LENGTH_SYMBOLS;
 pub(crate) const COPY_GROUPS: usize = 2 * (bucket(EXACT_LENGTHS) + 1);
 
-pub(crate) const MAX_DISTANCE: usize = 1 << 20;
-pub(crate) const DISTANCE_GROUPS: usize = bucket(MAX_DISTANCE);
-pub(crate) const MAX_DISTANCE_TABLES: usize = position_class(MAX_DISTANCE);
+pub(crate) const MAX_DISTANCE_GROUPS: usize = distance_group_count(MAX_PASSAGE_BYTES);
+pub(crate) const MAX_DISTANCE_TABLES: usize = position_class(MAX_BLOCK);
 /// What a repeat uses before any copy has given a distance.
 pub(crate) const FIRST_DISTANCE: usize = 1;
 
@@ -39,11 +45,9 @@ pub(super) fn copy_index_bits() -> impl Iterator<Item = u8> {
     one_kind.clone().chain(one_kind)
 }
 
-/// The length of every copy symbol, in order.
-pub(super) fn copy_lengths() -> impl Iterator<Item = usize> {
-    let long = (0..LONG_LENGTHS).map(|doublings| FIRST_LONG_LENGTH << doublings);
-    let one_kind = (MIN_COPY..MIN_COPY + EXACT_LENGTHS).chain(long);
-    one_kind.clone().chain(one_kind)
+/// The length of the copy symbol at `place` among those of its kind.
+pub(super) fn length_at(place: usize) -> usize {
+    place.checked_sub(EXACT_LENGTHS).map_or(MIN_COPY + place, |long| FIRST_LONG_LENGTH << long)
 }
 
 /// The longest length with a symbol that is at most `length`, and its place among such lengths.
@@ -58,9 +62,15 @@ pub(crate) fn fit_length(length: usize) -> (usize, u32) {
     }
 }
 
+/// Enough groups to reach from the end of a block to the start of the passages.
+pub(crate) const fn distance_group_count(passage_bytes: usize) -> usize {
+    bucket(MAX_BLOCK + passage_bytes - 1) + 1
+}
+
 /// The groups of distances, which start at 1.
-pub(super) fn distance_groups() -> Vec<Group> {
-    let from_zero = Group::in_a_row((0..DISTANCE_GROUPS).map(bucket_index_bits));
+pub(super) fn distance_groups(passage_bytes: usize) -> Vec<Group> {
+    let from_zero =
+        Group::in_a_row((0..distance_group_count(passage_bytes)).map(bucket_index_bits));
     from_zero.map(|group| Group { first: group.first + 1, ..group }).collect()
 }
 
@@ -68,4 +78,27 @@ pub(super) fn distance_groups() -> Vec<Group> {
 #[inline(always)]
 pub(crate) const fn position_class(position: usize) -> usize {
     (position | 32).ilog2() as usize - 5
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fitted_length_is_the_longest_that_has_a_symbol() {
+        let lengths: Vec<usize> = (0..LENGTH_SYMBOLS).map(length_at).collect();
+        for wanted in (MIN_COPY..5000).chain([MAX_COPY - 1, MAX_COPY, MAX_BLOCK]) {
+            let place = lengths.partition_point(|&length| length <= wanted) - 1;
+            assert_eq!(fit_length(wanted), (lengths[place], place as u32));
+        }
+    }
+
+    #[test]
+    fn each_distance_is_in_the_group_of_its_bucket() {
+        assert_eq!(distance_group_count(0), 76);
+        let groups = distance_groups(MAX_PASSAGE_BYTES);
+        for distance in (1..=MAX_BLOCK + MAX_PASSAGE_BYTES).rev().step_by(997).chain(1..100) {
+            assert!(groups[bucket(distance - 1)].values().contains(&(distance as u32)));
+        }
+    }
 }

@@ -1,68 +1,70 @@
-//! What a codebook holds, in the form that coding uses.
+//! What a codebook's head holds, in the form that coding uses.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 
-use super::copies;
-use super::decoding::Decoding;
-use super::encoding::Encoding;
-use super::phrase_index::PhraseIndex;
-use super::word_index::WordIndex;
-use crate::huffman::Group;
-use crate::{CodebookId, Tokens};
+use super::action::Action;
+use super::copies::{LENGTH_SYMBOLS, position_class};
+use crate::Tokens;
+use crate::huffman::{Group, MAX_CODE_LENGTH, VALUE_BITS};
 
-/// Symbols are numbered: the tokens, then the repeats, then the copies that bring a distance.
+/// The most symbols in a codebook, tokens and copies together.
+pub(crate) const MAX_SYMBOLS: usize = 1 << 21;
+pub(crate) const MAX_FILE_BYTES: usize = 64 << 20;
+pub(crate) const MAX_TOKEN_GROUPS: usize = 4096;
+pub(crate) const MAX_INDEX_BITS: u8 = 10;
+pub(crate) const MAX_TOKEN_LENGTH: usize = u16::MAX as usize;
+const _: () = assert!((MAX_CODE_LENGTH + MAX_INDEX_BITS) as u32 <= VALUE_BITS);
+const _: () = assert!(MAX_SYMBOLS <= Action::MAX_INDIRECT);
+
+/// The alphabet and its code lengths. Symbols are numbered: the tokens, then the repeats, then the
+/// new copies, which bring a distance.
 pub(crate) struct Model {
+    /// The codebook's file, or at least its head. The tokens' bytes are read in place.
     pub(super) file: Vec<u8>,
-    pub(super) id: CodebookId,
     pub(crate) kind: Tokens,
-    /// What a byte of typical text costs, in sixteenths of a bit. Only a hint for parsers.
+    /// What a byte usually costs when tokens spell it, in sixteenths of a bit. Only a hint.
     pub(crate) byte_cost: u8,
     pub(crate) token_count: usize,
     pub(crate) groups: Vec<Group>,
+    pub(crate) distance_groups: Vec<Group>,
     /// For each table, the code length of each group.
-    pub(super) code_lengths: Vec<u8>,
+    pub(crate) code_lengths: Vec<u8>,
     /// For each distance table, the code length of each distance group.
     pub(crate) distance_lengths: Vec<u8>,
     pub(super) last_distance_table: usize,
-    /// For each symbol, the table that codes the symbol after it.
-    pub(super) next_tables: Vec<u8>,
-    /// Symbol `s` stands for `starts[s + 1] - starts[s]` bytes. A token's are at that place in the file.
-    pub(super) starts: Vec<u32>,
-    pub(super) derived: Derived,
-}
-
-/// Built on first use, so that one small file pays only for what its direction needs.
-#[derive(Default)]
-pub(super) struct Derived {
-    decoding: OnceLock<Decoding>,
-    encoding: OnceLock<Encoding>,
-    phrase_index: OnceLock<Box<PhraseIndex>>,
-    word_index: OnceLock<WordIndex>,
+    /// By symbol.
+    pub(crate) actions: Vec<Action>,
+    /// Where the indirect tokens are in the file.
+    pub(super) indirect: Vec<Range<u32>>,
 }
 
 impl Model {
-    /// The bytes that `starts` points into.
+    /// The bytes that actions point into.
     #[inline(always)]
     pub(crate) fn arena(&self) -> &[u8] {
         &self.file
     }
 
+    /// Where the bytes of a token are in the arena.
     #[inline(always)]
-    pub(crate) fn span(&self, symbol: u32) -> Range<usize> {
-        let bounds = &self.starts[symbol as usize..symbol as usize + 2];
-        bounds[0] as usize..bounds[1] as usize
+    pub(crate) fn span(&self, token: Action) -> Range<usize> {
+        match token.indirect() {
+            Some(number) => {
+                self.indirect[number].start as usize..self.indirect[number].end as usize
+            }
+            None => token.operand()..token.operand() + token.length(),
+        }
     }
 
+    /// How many bytes a symbol stands for.
     #[inline(always)]
     pub(crate) fn length(&self, symbol: u32) -> usize {
-        let span = self.span(symbol);
-        span.end - span.start
+        self.span(self.actions[symbol as usize]).len()
     }
 
     #[inline(always)]
     pub(crate) fn token(&self, symbol: u32) -> &[u8] {
-        &self.file[self.span(symbol)]
+        &self.file[self.span(self.actions[symbol as usize])]
     }
 
     #[inline(always)]
@@ -72,38 +74,16 @@ impl Model {
 
     #[inline(always)]
     pub(crate) fn first_new_copy(&self) -> u32 {
-        (self.token_count + copies::LENGTH_SYMBOLS) as u32
+        (self.token_count + LENGTH_SYMBOLS) as u32
     }
 
     pub(crate) fn table_count(&self) -> usize {
         self.code_lengths.len() / self.groups.len()
     }
 
-    pub(crate) fn table(&self, table: usize) -> &[u8] {
-        self.code_lengths.chunks(self.groups.len()).nth(table).unwrap_or_default()
-    }
-
     /// The table for the distance of a copy that starts at `position`.
     #[inline(always)]
     pub(crate) fn distance_table(&self, position: usize) -> usize {
-        copies::position_class(position).min(self.last_distance_table)
-    }
-
-    #[inline(always)]
-    pub(crate) fn decoding(&self) -> &Decoding {
-        self.derived.decoding.get_or_init(|| Decoding::new(self))
-    }
-
-    #[inline(always)]
-    pub(crate) fn encoding(&self) -> &Encoding {
-        self.derived.encoding.get_or_init(|| Encoding::new(self))
-    }
-
-    pub(crate) fn phrase_index(&self) -> &PhraseIndex {
-        self.derived.phrase_index.get_or_init(|| PhraseIndex::new(self))
-    }
-
-    pub(crate) fn word_index(&self) -> &WordIndex {
-        self.derived.word_index.get_or_init(|| WordIndex::new(self))
+        position_class(position).min(self.last_distance_table)
     }
 }

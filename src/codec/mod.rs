@@ -1,48 +1,21 @@
 //! One block to bits and back.
+//!
+//! `parse` turns text into symbols, `encode` writes those as a payload, and `decode` undoes both.
+//! `layout` and `own_tables` are the parts of a payload that both directions share.
 
-mod cheapest;
+mod cpu;
 mod decode;
-mod emit;
-mod expand;
-mod greedy;
-mod lanes;
+mod encode;
+mod layout;
+mod own_tables;
 mod parse;
-mod recent;
-mod text;
+mod scratch;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use decode::BlockDecoder;
-pub(crate) use parse::{Parse, Parser};
-pub(crate) use text::Text;
+pub(crate) use decode::{BlockDecoder, MAX_SHORT, Short, ShortDecoder, Version};
+pub use encode::Fit;
+pub(crate) use encode::{BlockEncoder, looks_random};
+pub(crate) use parse::{Parse, Parser, Text, index_passages};
 
-use crate::{Codebook, Effort};
-
-/// The most bytes in a block.
-pub(crate) const MAX_BLOCK: usize = crate::codebook::copies::MAX_DISTANCE;
-
-/// The buffers that encoding reuses from block to block.
-#[derive(Default)]
-pub(crate) struct BlockEncoder {
-    parser: Parser,
-    payload: Vec<u8>,
-}
-
-impl BlockEncoder {
-    /// The payload for `block`, or `None` if there is none shorter than the block itself.
-    pub(crate) fn encode(
-        &mut self,
-        book: &Codebook,
-        effort: Effort,
-        block: &[u8],
-    ) -> Option<&[u8]> {
-        let parse = self.parser.parse(book.model(), effort, block)?;
-        emit::payload(book.model(), parse, block.len(), &mut self.payload)
-    }
-}
-
-/// The first `length` items of `buffer`, which grows if it must and is never cleared.
-fn scratch<T: Default + Clone>(buffer: &mut Vec<T>, length: usize) -> &mut [T] {
-    if buffer.len() < length {
-        *buffer = vec![T::default(); length.next_power_of_two()];
-    }
-    &mut buffer[..length]
-}
+pub(crate) use crate::codebook::copies::MAX_BLOCK;

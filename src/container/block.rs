@@ -3,13 +3,13 @@
 use twox_hash::XxHash3_64;
 
 use super::input::Input;
-use crate::codec::{BlockDecoder, BlockEncoder, MAX_BLOCK};
+use crate::codec::{BlockDecoder, BlockEncoder, MAX_BLOCK, Version};
 use crate::{Codebook, Effort, Error, Result};
 
 /// Enough for the largest number in a header, `MAX_BLOCK << 1 | 1`.
 const MAX_VARINT_BYTES: usize = 4;
 
-/// Where a block stands in its run.
+/// Where a block stands in its frame, or in an embedded codebook.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Place {
     /// The original bytes in the blocks before it.
@@ -33,18 +33,21 @@ pub(super) fn write(
     place: Place,
     out: &mut Vec<u8>,
 ) {
-    let payload = match text {
-        [] => text,
-        _ => encoder.encode(book, effort, text).unwrap_or(text),
-    };
+    let payload = encoder.encode(book, effort, text).unwrap_or(text);
     write_varint(text.len(), out);
     write_varint(payload.len() << 1 | usize::from(place.is_last), out);
     out.extend_from_slice(&place.check(text).to_le_bytes());
     out.extend_from_slice(payload);
 }
 
+/// Appends what says that another codebook codes the blocks to come.
+pub(super) fn write_change_mark(out: &mut Vec<u8>) {
+    out.extend_from_slice(&[0, 0]);
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct BlockHeader {
+    version: Version,
     pub(super) place: Place,
     pub(super) length: usize,
     pub(super) payload_length: usize,
@@ -52,8 +55,13 @@ pub(super) struct BlockHeader {
 }
 
 impl BlockHeader {
-    /// Reads the header of the block that starts `offset` original bytes into its run.
-    pub(super) fn read(input: &mut impl Input, offset: u64) -> Result<Self> {
+    /// Reads the header of the block that follows `offset` original bytes. `None` for a change mark.
+    #[inline]
+    pub(super) fn read(
+        input: &mut impl Input,
+        version: Version,
+        offset: u64,
+    ) -> Result<Option<Self>> {
         let length = read_varint(input)?;
         if length > MAX_BLOCK {
             return Err(Error::damaged(format!(
@@ -68,23 +76,29 @@ impl BlockHeader {
             )));
         }
         if length == 0 && !is_last {
-            return Err(Error::damaged("an empty block is not the last"));
+            return Ok(None);
         }
-        Ok(Self {
+        Ok(Some(Self {
+            version,
             place: Place { offset, is_last },
             length,
             payload_length,
             check: u32::from_le_bytes(input.take_array()?),
-        })
+        }))
     }
 
     pub(super) fn is_stored(&self) -> bool {
         self.payload_length == self.length
     }
 
-    /// The offset of the next block in the run, if there is one.
+    /// The offset of the next block, if there is one.
     pub(super) fn next_offset(&self) -> Option<u64> {
         (!self.place.is_last).then_some(self.place.offset + self.length as u64)
+    }
+
+    #[inline]
+    pub(super) fn vouches_for(&self, text: &[u8]) -> bool {
+        text.len() == self.length && self.place.check(text) == self.check
     }
 
     /// The block's original bytes, once they have passed the check.
@@ -94,9 +108,12 @@ impl BlockHeader {
         book: &Codebook,
         payload: &'a [u8],
     ) -> Result<&'a [u8]> {
-        let text =
-            if self.is_stored() { payload } else { decoder.decode(book, payload, self.length)? };
-        if self.place.check(text) != self.check {
+        let text = if self.is_stored() {
+            payload
+        } else {
+            decoder.decode_as(self.version, book, payload, self.length)?
+        };
+        if !self.vouches_for(text) {
             return Err(Error::damaged(format!(
                 "the block at original byte {} fails its checksum",
                 self.place.offset
@@ -106,7 +123,7 @@ impl BlockHeader {
     }
 }
 
-fn write_varint(mut value: usize, out: &mut Vec<u8>) {
+pub(super) fn write_varint(mut value: usize, out: &mut Vec<u8>) {
     while value >= 0x80 {
         out.push(value as u8 | 0x80);
         value >>= 7;
@@ -114,7 +131,8 @@ fn write_varint(mut value: usize, out: &mut Vec<u8>) {
     out.push(value as u8);
 }
 
-fn read_varint(input: &mut impl Input) -> Result<usize> {
+#[inline]
+pub(super) fn read_varint(input: &mut impl Input) -> Result<usize> {
     let mut value = 0;
     for index in 0..MAX_VARINT_BYTES {
         let [byte] = input.take_array()?;

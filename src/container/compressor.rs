@@ -3,14 +3,15 @@
 use std::fmt;
 use std::io::{Read, Write};
 
-use super::Sizes;
-use super::embedding::{self, Opening};
-use super::frame::{self, BookSource};
-use super::input::{Input, ReadBuffer, StreamInput};
-use super::run::{Cutter, RunWriter, Tail};
-use crate::ordered;
-use crate::train::EMBEDDED_SAMPLE;
-use crate::{Codebook, Effort, Result, Tokens};
+use super::bare;
+use super::batch::{self, Form};
+use super::block_writer::{BlockWriter, IN_MEMORY, Tail};
+use super::frame_writer::{FrameBook, FrameWriter};
+use super::input::{Input, ReadBuffer, SliceInput, StreamInput};
+use super::records::Records;
+use super::sizes::Sizes;
+use crate::codec::Fit;
+use crate::{Codebook, Effort, Error, Result, Tokens, ordered};
 
 /// Compresses one text after another, each into a `.hcz` of its own.
 ///
@@ -32,9 +33,10 @@ use crate::{Codebook, Effort, Result, Tokens};
 /// ```
 pub struct Compressor {
     pub(super) book: FrameBook,
-    pub(super) runs: RunWriter,
+    pub(super) blocks: BlockWriter,
     input: ReadBuffer,
     output: Vec<u8>,
+    batch: Vec<batch::Worker<Self>>,
 }
 
 impl Compressor {
@@ -45,34 +47,36 @@ impl Compressor {
 
     /// Compresses so that decompressing needs nothing else.
     ///
-    /// Each text gets a codebook of `tokens` trained on its start and embedded in the output,
-    /// unless the codebook built into the format gives the smaller result.
+    /// A long text gets a codebook of `tokens` that is trained on it and embedded in the output, if
+    /// that gives the smaller result. With [`Tokens::Phrases`], another follows when the text changes.
     pub fn self_contained(tokens: Tokens) -> Self {
-        Self::with_book(FrameBook::SelfContained { tokens, embedded: None })
+        Self::with_book(FrameBook::SelfContained(tokens))
     }
 
     fn with_book(book: FrameBook) -> Self {
         Self {
             book,
-            runs: RunWriter::new(Effort::default(), 1),
+            blocks: BlockWriter::new(Effort::default(), 1),
             input: ReadBuffer::default(),
             output: Vec::new(),
+            batch: Vec::new(),
         }
     }
 
     /// Sets how hard to work. The default is [`Effort::Fast`].
     #[must_use]
     pub fn with_effort(mut self, effort: Effort) -> Self {
-        self.runs.effort = effort;
+        self.blocks.effort = effort;
+        self.batch.clear();
         self
     }
 
-    /// Shares the 1 MiB blocks of a long text among up to `threads` threads.
+    /// Shares the 1 MiB blocks of a long text, or the texts of a batch, among up to `threads` threads.
     ///
     /// The default is 1, the caller's thread, and 0 means the same.
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Self {
-        self.runs.threads = ordered::usable_threads(threads);
+        self.blocks.threads = ordered::usable_threads(threads);
         self
     }
 
@@ -81,8 +85,68 @@ impl Compressor {
     /// With a codebook and one thread, this allocates only until its buffers and `out` have grown
     /// to suit the texts.
     pub fn compress(&mut self, text: &[u8], out: &mut Vec<u8>) {
-        self.book.open_frame(&mut self.runs, Opening::Enough(text), out);
-        self.runs.write_whole(self.book.current(), text, out);
+        let input = &mut SliceInput::new(text);
+        FrameWriter::default()
+            .write(&self.book, &mut self.blocks, Tail::Close, input, out, |_| Ok(()))
+            .expect(IN_MEMORY);
+    }
+
+    /// Appends `text` to `out` as a bare record, for a database or a queue that has its own lengths
+    /// and checksums.
+    ///
+    /// It is about 13 bytes shorter than what [`compress`](Self::compress) gives, and at most one
+    /// longer than `text`. For that it **gives up its checksum, its codebook's id, its version and its
+    /// length**: only [`Decompressor::decompress_bare`](crate::Decompressor::decompress_bare) reads
+    /// it, and only given exactly these bytes and this codebook. A self-contained compressor uses the
+    /// built-in codebook.
+    pub fn compress_bare(&mut self, text: &[u8], out: &mut Vec<u8>) {
+        let book = match &self.book {
+            FrameBook::Named(book) => book,
+            FrameBook::SelfContained(_) => Codebook::built_in(),
+        };
+        let effort = self.blocks.effort;
+        bare::write(self.blocks.encoder(), book, effort, text, out);
+    }
+
+    /// Appends to `out` what [`compress`](Self::compress) gives for each of `texts`.
+    ///
+    /// It uses [the threads](Self::with_threads) and, with a codebook, allocates nothing for each text.
+    pub fn compress_many(
+        &mut self,
+        texts: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Send>,
+        out: &mut Records,
+    ) {
+        self.write_many(Form::Framed, texts.into_iter(), out);
+    }
+
+    /// Like [`compress_many`](Self::compress_many), for [bare](Self::compress_bare) records.
+    pub fn compress_many_bare(
+        &mut self,
+        texts: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Send>,
+        out: &mut Records,
+    ) {
+        self.write_many(Form::Bare, texts.into_iter(), out);
+    }
+
+    fn write_many(
+        &mut self,
+        form: Form,
+        texts: impl Iterator<Item: AsRef<[u8]>> + Send,
+        out: &mut Records,
+    ) {
+        let new_compressor = || Self::with_book(self.book.clone()).with_effort(self.blocks.effort);
+        let convert = |compressor: &mut Self, chunk: &mut Records, out: &mut Records| {
+            for text in chunk.iter() {
+                match form {
+                    Form::Framed => compressor.compress(text, &mut out.bytes),
+                    Form::Bare => compressor.compress_bare(text, &mut out.bytes),
+                }
+                out.end_record();
+            }
+            Ok(())
+        };
+        batch::run(&mut self.batch, self.blocks.threads, new_compressor, texts, out, convert)
+            .expect(IN_MEMORY);
     }
 
     /// Compresses all of `from` into `to` in bounded memory, and flushes `to`.
@@ -109,22 +173,25 @@ impl Compressor {
     ) -> Result<Sizes> {
         let mut input = StreamInput::new(from, &mut self.input);
         self.output.clear();
-        let opening = Opening::Enough(input.peek(self.book.lookahead())?);
-        self.book.open_frame(&mut self.runs, opening, &mut self.output);
-
-        let book = self.book.current();
-        let cutter = Cutter::new(book, 0, Tail::Close);
         let mut compressed = 0;
-        self.runs.write(book, cutter, &mut input, &mut self.output, |output| {
-            to.write_all(output)?;
+        let drain = |output: &mut Vec<u8>| {
+            to.write_all(output).map_err(Error::Io)?;
             compressed += output.len() as u64;
             output.clear();
             Ok(())
-        })?;
-        to.flush()?;
+        };
+        let Self { book, blocks, output, .. } = self;
+        FrameWriter::default().write(book, blocks, Tail::Close, &mut input, output, drain)?;
+        to.flush().map_err(Error::Io)?;
         let original = input.position();
         self.input.release_if_large();
         Ok(Sizes { original, compressed })
+    }
+
+    /// How the codebook has fitted the texts since the last call.
+    #[doc(hidden)]
+    pub fn take_fit(&mut self) -> Fit {
+        self.blocks.take_fit()
     }
 }
 
@@ -132,44 +199,8 @@ impl fmt::Debug for Compressor {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Compressor")
-            .field("effort", &self.runs.effort)
-            .field("threads", &self.runs.threads)
+            .field("effort", &self.blocks.effort)
+            .field("threads", &self.blocks.threads)
             .finish_non_exhaustive()
-    }
-}
-
-/// The codebook for each frame that is written.
-pub(super) enum FrameBook {
-    Named(Codebook),
-    SelfContained { tokens: Tokens, embedded: Option<Codebook> },
-}
-
-impl FrameBook {
-    /// How many bytes of a text `open_frame` should see, if there are that many.
-    pub(super) fn lookahead(&self) -> usize {
-        match self {
-            Self::Named(_) => 0,
-            Self::SelfContained { .. } => EMBEDDED_SAMPLE + 1,
-        }
-    }
-
-    /// Appends all of a frame that precedes its text.
-    pub(super) fn open_frame(&mut self, runs: &mut RunWriter, opening: Opening, out: &mut Vec<u8>) {
-        match self {
-            Self::Named(book) => frame::write_header(BookSource::Named(book.id()), out),
-            Self::SelfContained { tokens, embedded } => {
-                // Lets go of the last frame's codebook before training takes memory.
-                *embedded = None;
-                *embedded = embedding::open_frame(runs, *tokens, opening, out);
-            }
-        }
-    }
-
-    /// The codebook of the frame that was opened last.
-    pub(super) fn current(&self) -> &Codebook {
-        match self {
-            Self::Named(book) | Self::SelfContained { embedded: Some(book), .. } => book,
-            Self::SelfContained { embedded: None, .. } => Codebook::built_in(),
-        }
     }
 }

@@ -4,16 +4,19 @@ use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use super::block::BlockHeader;
-use super::input::StreamInput;
+use super::decompressor::Decompressor;
+use super::frame;
+use super::input::{StreamInput, is_transient};
 use super::seek::{BlockIndex, Mark, SeekingInput, Stop};
 use super::walk::Walk;
-use super::{Decompressor, frame};
 use crate::{Error, Result};
 
 /// A reader that decompresses what another reader gives, a block at a time on the caller's thread.
 ///
 /// Its errors carry an [`Error`], which `Error::from` takes out. After one, every call fails in the
 /// same way, so that damage is never taken for the end; see [`skip_damage`](Self::skip_damage).
+/// The source's own errors pass through unchanged, and a read that fails with `WouldBlock` or
+/// `TimedOut` can be tried again. Data that is cut short gives `UnexpectedEof`.
 ///
 /// If the source can seek, so can the decoder. It passes over blocks by their headers, remembers
 /// where they lie, and decodes the block that it lands in. In joined data it also checks, once,
@@ -150,10 +153,10 @@ impl<R: Read> Decoder<R> {
 
     /// Returns false at the end of the data.
     fn load_next_block(&mut self) -> Result<bool> {
-        let Decompressor { blocks, input } = &mut self.decompressor;
+        let Decompressor { blocks, input, .. } = &mut self.decompressor;
         let mut input = StreamInput::resume(&mut self.reader, input);
         self.block = BlockHeader::default();
-        let Some(header) = blocks.headers.next(&mut self.walk, &mut input)? else {
+        let Some(header) = blocks.next(&mut self.walk, &mut input)? else {
             return Ok(false);
         };
         blocks.open(header, &mut input)?;
@@ -164,10 +167,15 @@ impl<R: Read> Decoder<R> {
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        self.guarded(|this| {
+        let had_failed = self.failure.is_some();
+        let loaded = self.guarded(|this| {
             while this.position >= this.walk.text_position && this.load_next_block()? {}
             Ok(())
-        })?;
+        });
+        if !had_failed && loaded.as_ref().is_err_and(is_transient) {
+            self.failure = None;
+        }
+        loaded?;
         Ok(self.unread())
     }
 
@@ -195,30 +203,29 @@ impl<R: Read + Seek> Decoder<R> {
         if !self.has_gap && (self.block_start()..self.walk.text_position).contains(&target) {
             return Ok(());
         }
-        let mut entered_frame = (self.walk.text_position > 0).then_some(self.walk.frame_position);
+        let mut entered_header = (self.walk.text_position > 0).then_some(self.walk.book_position);
         let mut start = self.index.nearest(target);
         self.has_gap = false;
         loop {
             (self.walk, self.block) = Default::default();
             let mut input = SeekingInput::new(&mut self.reader, &mut self.decompressor.input);
             match self.index.search(&mut input, start, target)? {
-                Stop::Target(mark) => return self.load_block_after(mark, entered_frame),
-                Stop::FrameEnd(mark) => self.load_block_after(mark, entered_frame)?,
+                Stop::Target(mark) => return self.load_block_after(mark, entered_header),
+                Stop::FrameEnd(mark) => self.load_block_after(mark, entered_header)?,
             }
             start = Mark { position: self.decompressor.input.position(), walk: self.walk };
             self.index.trust_frame_before(start.position);
-            entered_frame = None;
+            entered_header = None;
         }
     }
 
-    /// `entered_frame` is the position of the frame whose codebook is at hand.
-    fn load_block_after(&mut self, mark: Mark, entered_frame: Option<u64>) -> Result<()> {
-        let Decompressor { blocks, input } = &mut self.decompressor;
+    /// `entered_header` is the position of the header whose codebook is at hand.
+    fn load_block_after(&mut self, mark: Mark, entered_header: Option<u64>) -> Result<()> {
+        let Decompressor { blocks, input, .. } = &mut self.decompressor;
         let mut input = SeekingInput::new(&mut self.reader, input);
-        if !mark.walk.is_between_frames() && entered_frame != Some(mark.walk.frame_position) {
-            input.move_to(mark.walk.frame_position)?;
-            let source = frame::read_header(&mut input)?;
-            blocks.headers.books.enter_frame(source, &mut input)?;
+        if !mark.walk.is_between_frames() && entered_header != Some(mark.walk.book_position) {
+            input.move_to(mark.walk.book_position)?;
+            blocks.enter_header(&mut input)?;
         }
         input.move_to(mark.position)?;
         self.walk = mark.walk;

@@ -2,19 +2,16 @@
 
 use std::fmt;
 use std::io::{Read, Write};
+use std::sync::{Arc, Mutex};
 
-use super::Sizes;
-use super::block::BlockHeader;
-use super::books::{Books, Supply};
-use super::frame::BookSource;
-use super::input::{Input, ReadBuffer, SliceInput, StreamInput};
-use super::walk::Walk;
-use crate::codec::BlockDecoder;
-use crate::ordered;
-use crate::{Codebook, CodebookId, Error, Result};
-
-/// A shorter block is decoded sooner than a thread starts.
-const WORTH_A_THREAD: usize = 128 << 10;
+use super::batch::{self, Form};
+use super::block_reader::BlockReader;
+use super::books::Supply;
+use super::input::{ReadBuffer, StreamInput};
+use super::record_reader::{ChunkReader, read_one};
+use super::records::Records;
+use super::sizes::Sizes;
+use crate::{Codebook, CodebookId, Error, Result, ordered};
 
 /// Decompresses one `.hcz` after another.
 ///
@@ -39,6 +36,7 @@ const WORTH_A_THREAD: usize = 128 << 10;
 pub struct Decompressor {
     pub(super) blocks: BlockReader,
     pub(super) input: ReadBuffer,
+    batch: Vec<batch::Worker<ChunkReader>>,
 }
 
 impl Decompressor {
@@ -77,19 +75,11 @@ impl Decompressor {
     /// # Ok::<(), hcz::Error>(())
     /// ```
     pub fn with_lookup(find: impl FnMut(CodebookId) -> Result<Codebook> + Send + 'static) -> Self {
-        Self::with_supply(Supply::Lookup(Box::new(find)))
+        Self::with_supply(Supply::Lookup(Arc::new(Mutex::new(find))))
     }
 
     fn with_supply(supply: Supply) -> Self {
-        Self {
-            blocks: BlockReader {
-                headers: HeaderReader { books: Books::new(supply), limit: u64::MAX },
-                decoder: BlockDecoder::default(),
-                threads: 1,
-                workers: Vec::new(),
-            },
-            input: ReadBuffer::default(),
-        }
+        Self { blocks: BlockReader::new(supply), input: ReadBuffer::default(), batch: Vec::new() }
     }
 
     /// Refuses, with [`Error::OverLimit`], any block that ends more than `bytes` into the text.
@@ -98,11 +88,12 @@ impl Decompressor {
     /// add up to `bytes` plus [`Codebook::MAX_BYTES`]. Each call counts anew.
     #[must_use]
     pub fn with_limit(mut self, bytes: u64) -> Self {
-        self.blocks.headers.limit = bytes;
+        self.blocks.limit = bytes;
+        self.batch.clear();
         self
     }
 
-    /// Shares the 1 MiB blocks of a long text among up to `threads` threads.
+    /// Shares the 1 MiB blocks of a long text, or the records of a batch, among up to `threads` threads.
     ///
     /// The default is 1, the caller's thread, and 0 means the same.
     #[must_use]
@@ -122,12 +113,64 @@ impl Decompressor {
     /// Fails if `data` is not intact, needs another codebook or passes the limit. `out` then holds
     /// what it held before.
     pub fn decompress(&mut self, data: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        let length_before = out.len();
-        let result = self.blocks.read_all(&mut SliceInput::new(data), |text| {
-            out.extend_from_slice(text);
-            Ok(())
-        });
-        result.map(drop).inspect_err(|_| out.truncate(length_before))
+        read_one(&mut self.blocks, Form::Framed, data, out)
+    }
+
+    /// Appends the original of a record from [`Compressor::compress_bare`](crate::Compressor::compress_bare)
+    /// to `out`.
+    ///
+    /// **Nothing is checked.** A damaged record, or one made with another codebook, may give wrong
+    /// text with no error. It never gives more than [the limit](Self::with_limit).
+    ///
+    /// # Errors
+    ///
+    /// Fails if `record` cannot be a bare record or passes the limit, and if this decompressor looks
+    /// its codebooks up. `out` then holds what it held before.
+    pub fn decompress_bare(&mut self, record: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        read_one(&mut self.blocks, Form::Bare, record, out)
+    }
+
+    /// Does what [`decompress`](Self::decompress) does for each of `records`, and appends the texts
+    /// to `out`.
+    ///
+    /// It is much faster on short records, uses [the threads](Self::with_threads), and allocates
+    /// nothing for each record. The limit holds for each text.
+    ///
+    /// # Errors
+    ///
+    /// That of the first record that fails. The texts of those before it have been appended.
+    pub fn decompress_many(
+        &mut self,
+        records: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Send>,
+        out: &mut Records,
+    ) -> Result<()> {
+        self.read_many(Form::Framed, records.into_iter(), out)
+    }
+
+    /// Like [`decompress_many`](Self::decompress_many), for [bare](Self::decompress_bare) records.
+    ///
+    /// # Errors
+    ///
+    /// That of the first record that fails. The texts of those before it have been appended.
+    pub fn decompress_many_bare(
+        &mut self,
+        records: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Send>,
+        out: &mut Records,
+    ) -> Result<()> {
+        self.read_many(Form::Bare, records.into_iter(), out)
+    }
+
+    fn read_many(
+        &mut self,
+        form: Form,
+        records: impl Iterator<Item: AsRef<[u8]>> + Send,
+        out: &mut Records,
+    ) -> Result<()> {
+        let BlockReader { books, limit, threads, .. } = &self.blocks;
+        let new_reader = || ChunkReader::new(books.supply.clone(), *limit);
+        batch::run(&mut self.batch, *threads, new_reader, records, out, |reader, chunk, out| {
+            reader.read(form, chunk, out)
+        })
     }
 
     /// Decompresses all of `from` into `to` in bounded memory, and flushes `to`.
@@ -147,17 +190,18 @@ impl Decompressor {
     /// # Errors
     ///
     /// As for [`decompress`](Self::decompress), and whatever `from` or `to` fails with. Every
-    /// block before the first bad one has then been written.
+    /// block before the first bad one has then been written. With several threads, the call returns
+    /// only when a read from `from` that another thread has begun does.
     pub fn decompress_stream(
         &mut self,
         from: impl Read + Send,
         mut to: impl Write + Send,
     ) -> Result<Sizes> {
         let mut input = StreamInput::new(from, &mut self.input);
-        let result = self.blocks.read_all(&mut input, |text| Ok(to.write_all(text)?));
+        let result = self.blocks.read_all(&mut input, |text| to.write_all(text).map_err(Error::Io));
         let flushed = to.flush();
         let sizes = result?;
-        flushed?;
+        flushed.map_err(Error::Io)?;
         Ok(sizes)
     }
 }
@@ -166,125 +210,8 @@ impl fmt::Debug for Decompressor {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Decompressor")
-            .field("limit", &self.blocks.headers.limit)
+            .field("limit", &self.blocks.limit)
             .field("threads", &self.blocks.threads)
             .finish_non_exhaustive()
-    }
-}
-
-/// Reads headers with a view to decoding: it finds the codebooks and applies the limit.
-pub(super) struct HeaderReader {
-    pub(super) books: Books,
-    limit: u64,
-}
-
-impl HeaderReader {
-    pub(super) fn next(
-        &mut self,
-        walk: &mut Walk,
-        input: &mut impl Input,
-    ) -> Result<Option<BlockHeader>> {
-        let mut embedded = 0;
-        let header = walk.next_block(input, |source, input| {
-            self.books.enter_frame(source, input)?;
-            if source == BookSource::Embedded {
-                embedded = self.books.current().as_bytes().len() as u64;
-            }
-            Ok(())
-        })?;
-        // Frames with no text could otherwise take any amount of time under the tightest limit.
-        walk.embedded_bytes += embedded;
-        let embedded_limit = self.limit.saturating_add(Codebook::MAX_BYTES as u64);
-        if walk.text_position > self.limit || walk.embedded_bytes > embedded_limit {
-            return Err(Error::OverLimit(self.limit));
-        }
-        Ok(header)
-    }
-}
-
-pub(super) struct BlockReader {
-    pub(super) headers: HeaderReader,
-    pub(super) decoder: BlockDecoder,
-    threads: usize,
-    workers: Vec<Worker>,
-}
-
-impl BlockReader {
-    /// Takes the payload that follows `header` and returns its checked text.
-    pub(super) fn open<'a>(
-        &'a mut self,
-        header: BlockHeader,
-        input: &'a mut impl Input,
-    ) -> Result<&'a [u8]> {
-        let payload = input.take(header.payload_length)?;
-        header.open(&mut self.decoder, self.headers.books.current(), payload)
-    }
-
-    fn read_all(
-        &mut self,
-        input: &mut (impl Input + Send),
-        mut deliver: impl FnMut(&[u8]) -> Result<()> + Send,
-    ) -> Result<Sizes> {
-        let mut walk = Walk::default();
-        while let Some(header) = self.headers.next(&mut walk, input)? {
-            let is_one_of_several =
-                !header.place.is_last || walk.text_position > header.length as u64;
-            if self.threads > 1 && header.length >= WORTH_A_THREAD && is_one_of_several {
-                self.read_rest_in_parallel(header, &mut walk, input, deliver)?;
-                break;
-            }
-            deliver(self.open(header, input)?)?;
-        }
-        Ok(Sizes { original: walk.text_position, compressed: input.position() })
-    }
-
-    fn read_rest_in_parallel(
-        &mut self,
-        first: BlockHeader,
-        walk: &mut Walk,
-        input: &mut (impl Input + Send),
-        mut deliver: impl FnMut(&[u8]) -> Result<()> + Send,
-    ) -> Result<()> {
-        let mut first = Some(first);
-        self.workers.resize_with(self.threads, Worker::default);
-        ordered::run(
-            &mut self.workers,
-            |worker| {
-                let header = match first.take() {
-                    None => self.headers.next(walk, input)?,
-                    first => first,
-                };
-                let Some(header) = header else {
-                    return Ok(false);
-                };
-                input.take(header.payload_length)?.clone_into(&mut worker.payload);
-                worker.header = header;
-                worker.book = Some(self.headers.books.current().clone());
-                Ok(true)
-            },
-            Worker::decode,
-            |worker| deliver(worker.text()),
-        )
-    }
-}
-
-/// One thread's state when there are several.
-#[derive(Default)]
-struct Worker {
-    decoder: BlockDecoder,
-    header: BlockHeader,
-    payload: Vec<u8>,
-    /// Held only until the block is decoded, since each frame may bring its own.
-    book: Option<Codebook>,
-}
-
-impl Worker {
-    fn decode(&mut self) -> Result<()> {
-        let book = self.book.take().expect("a block is fetched with its codebook");
-        self.header.open(&mut self.decoder, &book, &self.payload).map(drop)
-    }
-
-    fn text(&self) -> &[u8] {
-        if self.header.is_stored() { &self.payload } else { self.decoder.decoded() }
     }
 }

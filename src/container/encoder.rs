@@ -3,11 +3,12 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::Compressor;
-use super::embedding::Opening;
-use super::run::{Cutter, Tail};
-use crate::Result;
+use super::block_writer::{IN_MEMORY, Tail};
+use super::compressor::Compressor;
+use super::frame_writer::FrameWriter;
+use super::input::{Input, SliceInput, is_transient};
 use crate::codec::MAX_BLOCK;
+use crate::{Error, Result};
 
 /// Threads start anew for each batch, so a batch gives each of them a few blocks.
 const BLOCKS_PER_THREAD: usize = 4;
@@ -19,6 +20,9 @@ const BLOCKS_PER_THREAD: usize = 4;
 ///
 /// The bytes are those that [`Compressor::compress`] gives, unless [`flush`](Write::flush) is
 /// called. That ends a block early, so that a reader can decode all that was written so far.
+///
+/// A write or a flush that fails with `WouldBlock` or `TimedOut` can be tried again. After any other
+/// failure, every call fails.
 ///
 /// ```
 /// use std::io::Write;
@@ -40,9 +44,10 @@ pub struct Encoder<W> {
     writer: W,
     compressor: Compressor,
     pending: Vec<u8>,
+    frame: FrameWriter,
+    /// Compressed bytes, of which the writer has taken `sent`.
     packed: Vec<u8>,
-    /// The original bytes in the blocks written, or `None` until the frame is open.
-    offset: Option<u64>,
+    sent: usize,
     has_failed: bool,
 }
 
@@ -54,7 +59,8 @@ impl<W: Write> Encoder<W> {
             compressor,
             pending: Vec::new(),
             packed: Vec::new(),
-            offset: None,
+            frame: FrameWriter::default(),
+            sent: 0,
             has_failed: false,
         }
     }
@@ -65,60 +71,65 @@ impl<W: Write> Encoder<W> {
     ///
     /// Fails if the writer does, or did at any time before.
     pub fn finish(mut self) -> Result<W> {
-        self.write_pending(Tail::Close)?;
-        self.writer.flush()?;
+        self.compress_pending(Tail::Close);
+        self.send_and_flush().map_err(Error::Io)?;
         Ok(self.writer)
     }
 
     /// How many bytes to gather before compressing some.
     fn batch_size(&self) -> usize {
-        let blocks = match self.compressor.runs.threads {
+        let blocks = match self.compressor.blocks.threads {
             1 => 1,
             threads => threads * BLOCKS_PER_THREAD,
         };
-        let batch = blocks * MAX_BLOCK + 1;
-        match self.offset {
-            None => batch.max(self.compressor.book.lookahead()),
-            Some(_) => batch,
-        }
+        (blocks * MAX_BLOCK + 1).max(self.frame.lookahead(&self.compressor.book))
     }
 
-    fn write_pending(&mut self, tail: Tail) -> io::Result<()> {
-        self.refuse_after_failure()?;
-        if tail == Tail::Flush && self.pending.is_empty() {
-            return Ok(());
-        }
-        let Compressor { book, runs, .. } = &mut self.compressor;
-        self.packed.clear();
-        let offset = self.offset.get_or_insert_with(|| {
-            let opening = match tail {
-                Tail::Flush => Opening::Flushed(&self.pending),
-                Tail::Keep | Tail::Close => Opening::Enough(&self.pending),
-            };
-            book.open_frame(runs, opening, &mut self.packed);
-            0
-        });
-        let cutter = Cutter::new(book.current(), *offset, tail);
-        let used = runs.write_slice(book.current(), cutter, &self.pending, &mut self.packed);
-        *offset += used as u64;
-        self.pending.drain(..used);
-        self.writer.write_all(&self.packed).inspect_err(|_| self.has_failed = true)
+    fn compress_pending(&mut self, tail: Tail) {
+        let Compressor { book, blocks, .. } = &mut self.compressor;
+        let mut input = SliceInput::new(&self.pending);
+        self.frame
+            .write(book, blocks, tail, &mut input, &mut self.packed, |_| Ok(()))
+            .expect(IN_MEMORY);
+        self.pending.drain(..input.position() as usize);
     }
 
-    /// Part of a block may have been lost, so nothing that followed could be read.
-    fn refuse_after_failure(&self) -> io::Result<()> {
+    /// Hands the writer all that is compressed. After a transient error, that can be tried again.
+    fn send(&mut self) -> io::Result<()> {
         if self.has_failed {
             return Err(io::Error::other("an earlier write of compressed data failed"));
         }
+        while self.sent < self.packed.len() {
+            match self.writer.write(&self.packed[self.sent..]) {
+                Ok(0) => return Err(self.note(io::ErrorKind::WriteZero.into())),
+                Ok(count) => self.sent += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(self.note(error)),
+            }
+        }
+        self.packed.clear();
+        self.sent = 0;
         Ok(())
+    }
+
+    /// After any but a transient error, part of a block may be lost, and with it all that follows.
+    fn note(&mut self, error: io::Error) -> io::Error {
+        self.has_failed |= !is_transient(&error);
+        error
+    }
+
+    fn send_and_flush(&mut self) -> io::Result<()> {
+        self.send()?;
+        self.writer.flush().map_err(|error| self.note(error))
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, text: &[u8]) -> io::Result<usize> {
-        self.refuse_after_failure()?;
-        if self.pending.len() >= self.batch_size() {
-            self.write_pending(Tail::Keep)?;
+        self.send()?;
+        while self.pending.len() >= self.batch_size() {
+            self.compress_pending(Tail::Keep);
+            self.send()?;
         }
         let count = text.len().min(self.batch_size() - self.pending.len());
         self.pending.extend_from_slice(&text[..count]);
@@ -126,8 +137,10 @@ impl<W: Write> Write for Encoder<W> {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.write_pending(Tail::Flush)?;
-        self.writer.flush()
+        if !self.pending.is_empty() {
+            self.compress_pending(Tail::Flush);
+        }
+        self.send_and_flush()
     }
 }
 

@@ -1,10 +1,12 @@
 //! The header that opens a frame.
 
 use super::input::Input;
+use crate::codec::Version;
 use crate::{CodebookId, Error, Result};
 
 const MAGIC: [u8; 2] = [0xC8, 0x5A];
-const VERSION: u8 = 1;
+/// tar pads what it pipes through a compressor to a multiple of this.
+const PADDING_UNIT: u64 = 512;
 
 const NAMED: u8 = 0;
 const BUILT_IN: u8 = 1;
@@ -27,7 +29,7 @@ pub fn is_compressed(start: &[u8]) -> bool {
 pub(super) enum BookSource {
     Named(CodebookId),
     BuiltIn,
-    /// The codebook's file follows, as a run of blocks against the built-in codebook.
+    /// The codebook's file follows, as blocks that are coded against the built-in codebook.
     Embedded,
 }
 
@@ -37,40 +39,74 @@ pub(super) fn write_header(source: BookSource, out: &mut Vec<u8>) {
         BookSource::BuiltIn => BUILT_IN,
         BookSource::Embedded => EMBEDDED,
     };
-    out.extend_from_slice(&[MAGIC[0], MAGIC[1], VERSION << 4 | kind]);
+    out.extend_from_slice(&[MAGIC[0], MAGIC[1], (Version::Two as u8) << 4 | kind]);
     if let BookSource::Named(id) = source {
         out.extend_from_slice(&id.0.to_le_bytes());
     }
 }
 
-pub(super) fn read_header(input: &mut impl Input) -> Result<BookSource> {
+/// Whether no further frame follows. Moves past zeros that pad the file to its end.
+#[inline]
+pub(super) fn is_at_end(input: &mut impl Input) -> Result<bool> {
+    let position = input.position();
+    match input.peek(1)?.first() {
+        _ if position == 0 => Ok(false),
+        None => Ok(true),
+        Some(0) => skip_padding(input).map(|()| true),
+        Some(_) => Ok(false),
+    }
+}
+
+#[cold]
+fn skip_padding(input: &mut impl Input) -> Result<()> {
+    let start = input.position();
+    loop {
+        let ahead = input.peek(1)?;
+        let (zeros, has_ended) =
+            (ahead.iter().take_while(|&&byte| byte == 0).count(), ahead.is_empty());
+        match zeros {
+            0 if has_ended && input.position().is_multiple_of(PADDING_UNIT) => return Ok(()),
+            0 => return Err(trailing_junk(start)),
+            _ => input.take(zeros).map(drop)?,
+        }
+    }
+}
+
+fn trailing_junk(position: u64) -> Error {
+    Error::damaged(format!("trailing junk at byte {position}"))
+}
+
+#[inline]
+pub(super) fn read_header(input: &mut impl Input) -> Result<(Version, BookSource)> {
     let position = input.position();
     let start = input.peek(MAGIC.len())?;
     if !is_compressed(start) && !MAGIC.starts_with(start) {
         return Err(match position {
             0 => Error::NotCompressed,
-            _ => Error::damaged(format!("trailing junk at byte {position}")),
+            _ => trailing_junk(position),
         });
     }
     let [_, _, descriptor] = input.take_array()?;
-    match (descriptor >> 4, descriptor & 0xF) {
-        (VERSION, NAMED) => {
-            let id = u32::from_le_bytes(input.take_array()?);
-            Ok(BookSource::Named(CodebookId(id)))
-        }
-        (VERSION, BUILT_IN) => Ok(BookSource::BuiltIn),
-        (VERSION, EMBEDDED) => Ok(BookSource::Embedded),
-        (VERSION, kind) => Err(Error::damaged(format!("unknown codebook source {kind}"))),
-        (0, _) => Err(Error::damaged("there is no format version 0")),
-        (version, _) => Err(Error::NewerVersion(version)),
-    }
+    let version = match descriptor >> 4 {
+        0 => return Err(Error::damaged("there is no format version 0")),
+        1 => Version::One,
+        2 => Version::Two,
+        newer => return Err(Error::NewerVersion(newer)),
+    };
+    let source = match descriptor & 0xF {
+        NAMED => BookSource::Named(CodebookId(u32::from_le_bytes(input.take_array()?))),
+        BUILT_IN => BookSource::BuiltIn,
+        EMBEDDED => BookSource::Embedded,
+        kind => return Err(Error::damaged(format!("unknown codebook source {kind}"))),
+    };
+    Ok((version, source))
 }
 
 /// Moves to the next bytes that look like a frame header.
 pub(super) fn skip_to_header(input: &mut impl Input) -> Result<()> {
     const SIGNATURE: usize = MAGIC.len() + 1;
     let is_header = |bytes: &[u8]| {
-        is_compressed(bytes) && bytes[2] >> 4 == VERSION && bytes[2] & 0xF <= EMBEDDED
+        is_compressed(bytes) && matches!(bytes[2] >> 4, 1 | 2) && bytes[2] & 0xF <= EMBEDDED
     };
     loop {
         let ahead = input.peek(SIGNATURE)?;

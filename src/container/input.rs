@@ -1,8 +1,13 @@
 //! One way to look ahead in bytes, whether they are in memory or come from a reader.
 
-use std::io::{ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
 
 use crate::{Error, Result};
+
+/// Whether the call that failed so may succeed later.
+pub(super) fn is_transient(error: &io::Error) -> bool {
+    matches!(error.kind(), ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
+}
 
 /// A source of bytes that lends them out instead of copying them.
 pub(super) trait Input {
@@ -20,6 +25,14 @@ pub(super) trait Input {
         self.take(count).map(drop)
     }
 
+    /// Runs `step`. If the reader fails in it, goes back to where it began, so that a reader that
+    /// would block can be tried again.
+    #[inline]
+    fn all_or_nothing<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        step(self)
+    }
+
+    #[inline]
     fn take_array<const N: usize>(&mut self) -> Result<[u8; N]> {
         self.take(N)?.try_into().map_err(|_| Error::CutShort)
     }
@@ -62,6 +75,9 @@ const READ_AHEAD: usize = 128 << 10;
 /// A buffer that grew past this held a training sample, and is not worth keeping.
 const LARGEST_KEPT: usize = 4 << 20;
 
+/// More than the headers of one step take. Only padding is longer.
+const MOST_PINNED: u64 = 64 << 10;
+
 /// What has been read but not yet used. It outlives its readers, so that it is zeroed only once.
 #[derive(Default)]
 pub(super) struct ReadBuffer {
@@ -71,6 +87,8 @@ pub(super) struct ReadBuffer {
     /// Where `start` is in the stream.
     position: u64,
     has_ended: bool,
+    /// The bytes from this position on stay at hand, unless they are more than `MOST_PINNED`.
+    pin: Option<u64>,
 }
 
 impl ReadBuffer {
@@ -116,9 +134,11 @@ impl ReadBuffer {
 
     /// Reads until `want` bytes are unused, and past that no further than `read_ahead` bytes.
     fn fill(&mut self, reader: &mut dyn Read, want: usize, read_ahead: usize) -> Result<()> {
-        self.bytes.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.unused());
-        let most = want.max(read_ahead);
+        self.pin = self.pin.filter(|pin| self.position - pin <= MOST_PINNED);
+        let pinned = self.pin.map_or(0, |pin| (self.position - pin) as usize);
+        self.bytes.copy_within(self.start - pinned..self.end, 0);
+        (self.start, self.end) = (pinned, pinned + self.unused());
+        let (want, most) = (pinned + want, pinned + want.max(read_ahead));
         while self.end < want && !self.has_ended {
             // Growing only when full ties memory to what arrives, whatever a header claims.
             if self.end == self.bytes.len() {
@@ -131,7 +151,7 @@ impl ReadBuffer {
                 Ok(0) => self.has_ended = true,
                 Ok(count) => self.end += count,
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => return Err(error.into()),
+                Err(error) => return Err(Error::Io(error)),
             }
         }
         Ok(())
@@ -177,5 +197,14 @@ impl<R: Read> Input for StreamInput<'_, R> {
 
     fn position(&self) -> u64 {
         self.buffer.position
+    }
+
+    fn all_or_nothing<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.buffer.pin = Some(self.buffer.position);
+        let result = step(self);
+        if let (Err(Error::Io(_)), Some(pin)) = (&result, self.buffer.pin.take()) {
+            self.buffer.move_within(pin);
+        }
+        result
     }
 }

@@ -3,8 +3,8 @@
 use std::io::{Read, Seek};
 
 use super::input::{Input, ReadBuffer, StreamInput};
-use super::walk::{self, Walk};
-use crate::Result;
+use super::walk::Walk;
+use crate::{Error, Result};
 
 /// Several blocks, where they are tiny.
 const NEAR_READ_AHEAD: usize = 512;
@@ -30,7 +30,10 @@ impl<'a, R: Read + Seek> SeekingInput<'a, R> {
         }
         let reader_position = self.0.buffer.reader_position();
         // Relative, because the data need not begin at the start of its reader.
-        self.0.reader.seek_relative(position.wrapping_sub(reader_position) as i64)?;
+        self.0
+            .reader
+            .seek_relative(position.wrapping_sub(reader_position) as i64)
+            .map_err(Error::Io)?;
         self.0.buffer.reset(position);
         Ok(())
     }
@@ -59,7 +62,7 @@ impl<R: Read + Seek> Input for SeekingInput<'_, R> {
     }
 }
 
-/// A point just before a block, or before the frame that the block opens.
+/// A point just before a block, or before the header that gives the block its codebook.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Mark {
     pub(super) position: u64,
@@ -107,7 +110,7 @@ impl BlockIndex {
                 return Ok(Stop::FrameEnd(found));
             }
             let mark = Mark { position, walk };
-            let Some(header) = walk.next_block(input, walk::skip_codebook)? else {
+            let Some(header) = walk.skip_to_text(input)? else {
                 return Ok(Stop::Target(found));
             };
             found = mark;

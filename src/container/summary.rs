@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 use std::io::Read;
 
-use super::Sizes;
 use super::frame::BookSource;
 use super::input::{Input, ReadBuffer, StreamInput};
-use super::walk::{self, Walk};
+use super::sizes::Sizes;
+use super::walk::{Item, Walk};
 use crate::{CodebookId, Result};
 
 /// What the headers of a `.hcz` say about it.
@@ -49,32 +49,31 @@ impl Summary {
         let mut summary = Self::default();
         let mut seen = HashSet::new();
         let mut walk = Walk::default();
-        while let Some(header) = walk
-            .next_block(&mut input, |source, input| summary.add_frame(source, input, &mut seen))?
-        {
-            summary.blocks += 1;
-            summary.stored_blocks += u64::from(header.is_stored());
-            input.skip(header.payload_length)?;
+        loop {
+            let start = input.position();
+            match walk.step(&mut input)? {
+                Item::Header { source, starts_frame } => {
+                    summary.frames += u64::from(starts_frame);
+                    if let BookSource::Named(id) = source
+                        && seen.insert(id)
+                    {
+                        summary.codebooks.push(id);
+                    }
+                }
+                Item::BookBlock(header) => {
+                    input.skip(header.payload_length)?;
+                    summary.embedded_bytes += input.position() - start;
+                }
+                Item::TextBlock(header) => {
+                    input.skip(header.payload_length)?;
+                    summary.blocks += 1;
+                    summary.stored_blocks += u64::from(header.is_stored());
+                }
+                Item::ChangeMark => {}
+                Item::End => break,
+            }
         }
         summary.sizes = Sizes { original: walk.text_position, compressed: input.position() };
         Ok(summary)
-    }
-
-    fn add_frame(
-        &mut self,
-        source: BookSource,
-        input: &mut impl Input,
-        seen: &mut HashSet<CodebookId>,
-    ) -> Result<()> {
-        self.frames += 1;
-        if let BookSource::Named(id) = source
-            && seen.insert(id)
-        {
-            self.codebooks.push(id);
-        }
-        let start = input.position();
-        walk::skip_codebook(source, input)?;
-        self.embedded_bytes += input.position() - start;
-        Ok(())
     }
 }

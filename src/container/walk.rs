@@ -1,74 +1,125 @@
-//! Steps from block header to block header, across frames.
+//! Steps from header to header through a file.
 
 use super::block::BlockHeader;
 use super::frame::{self, BookSource};
 use super::input::Input;
+use crate::codec::Version;
 use crate::{Codebook, Error, Result};
 
-/// A point between two blocks of a file. The default is the file's start.
+/// A point between two headers' data. The default is the file's start.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Walk {
     /// The original bytes in all blocks so far, those of earlier frames included.
     pub(super) text_position: u64,
-    /// The bytes of the embedded codebooks that were loaded on the way.
+    /// The bytes of all embedded codebooks so far.
     pub(super) embedded_bytes: u64,
-    /// Where the latest frame starts in the input.
-    pub(super) frame_position: u64,
-    /// The next block's offset in its frame, or `None` where a frame or the end must come.
-    next_offset: Option<u64>,
+    /// Where in the input the header is that gave the latest codebook.
+    pub(super) book_position: u64,
+    version: Version,
+    /// The original bytes in the blocks of this frame so far.
+    offset: u64,
+    expected: Expected,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+enum Expected {
+    #[default]
+    FrameOrEnd,
+    /// The header after a change mark.
+    Change,
+    /// A block of an embedded codebook, at this offset in it.
+    BookBlock(u64),
+    TextBlock,
+}
+
+/// The caller must take or skip the payload of a block before the next step.
+pub(super) enum Item {
+    /// A frame starts, or changes its codebook.
+    Header {
+        source: BookSource,
+        starts_frame: bool,
+    },
+    BookBlock(BlockHeader),
+    TextBlock(BlockHeader),
+    ChangeMark,
+    End,
 }
 
 impl Walk {
-    /// Reads up to the next block's payload, which the caller must then take or skip.
-    ///
-    /// `enter_frame` runs after each frame header, and must move past an embedded codebook.
-    pub(super) fn next_block<I: Input>(
-        &mut self,
-        input: &mut I,
-        enter_frame: impl FnOnce(BookSource, &mut I) -> Result<()>,
-    ) -> Result<Option<BlockHeader>> {
-        if self.is_between_frames() {
-            if input.position() > 0 && input.peek(1)?.is_empty() {
-                return Ok(None);
+    /// Reads one header. After an error, only a new frame can be understood.
+    pub(super) fn step(&mut self, input: &mut impl Input) -> Result<Item> {
+        match std::mem::take(&mut self.expected) {
+            Expected::FrameOrEnd if frame::is_at_end(input)? => Ok(Item::End),
+            expected @ (Expected::FrameOrEnd | Expected::Change) => {
+                let (position, starts_frame) = (input.position(), expected == Expected::FrameOrEnd);
+                let (version, source) = frame::read_header(input)?;
+                if starts_frame {
+                    (self.version, self.offset) = (version, 0);
+                } else if version != self.version {
+                    return Err(Error::damaged("a frame changes its version"));
+                }
+                self.book_position = position;
+                self.expected = match source {
+                    BookSource::Embedded => Expected::BookBlock(0),
+                    BookSource::Named(_) | BookSource::BuiltIn => Expected::TextBlock,
+                };
+                Ok(Item::Header { source, starts_frame })
             }
-            self.frame_position = input.position();
-            enter_frame(frame::read_header(input)?, input)?;
+            Expected::BookBlock(offset) => {
+                let header =
+                    BlockHeader::read(input, self.version, offset)?.ok_or_else(empty_block)?;
+                if offset + header.length as u64 > Codebook::MAX_BYTES as u64 {
+                    return Err(Error::damaged("the embedded codebook is too large"));
+                }
+                self.embedded_bytes += header.length as u64;
+                self.expected =
+                    header.next_offset().map_or(Expected::TextBlock, Expected::BookBlock);
+                Ok(Item::BookBlock(header))
+            }
+            Expected::TextBlock => match BlockHeader::read(input, self.version, self.offset)? {
+                Some(header) => {
+                    self.offset += header.length as u64;
+                    self.text_position += header.length as u64;
+                    if !header.place.is_last {
+                        self.expected = Expected::TextBlock;
+                    }
+                    Ok(Item::TextBlock(header))
+                }
+                None if self.version == Version::One => Err(empty_block()),
+                None => {
+                    self.expected = Expected::Change;
+                    Ok(Item::ChangeMark)
+                }
+            },
         }
-        // If the header is bad, only a new frame can be understood after it.
-        let header = BlockHeader::read(input, self.next_offset.take().unwrap_or(0))?;
-        self.next_offset = header.next_offset();
-        self.text_position += header.length as u64;
-        Ok(Some(header))
+    }
+
+    /// Reads up to the payload of the next block of text, and passes over embedded codebooks.
+    pub(super) fn skip_to_text(&mut self, input: &mut impl Input) -> Result<Option<BlockHeader>> {
+        loop {
+            match self.step(input)? {
+                Item::TextBlock(header) => return Ok(Some(header)),
+                Item::BookBlock(header) => input.skip(header.payload_length)?,
+                Item::Header { .. } | Item::ChangeMark => {}
+                Item::End => return Ok(None),
+            }
+        }
     }
 
     pub(super) fn is_between_frames(&self) -> bool {
-        self.next_offset.is_none()
+        self.expected == Expected::FrameOrEnd
+    }
+
+    pub(super) fn is_before_text(&self) -> bool {
+        self.expected == Expected::TextBlock
+    }
+
+    /// Gives up on this frame.
+    pub(super) fn leave_frame(&mut self) {
+        self.expected = Expected::FrameOrEnd;
     }
 }
 
-/// Calls `visit`, which must take or skip the payload, for each block of an embedded codebook.
-pub(super) fn embedded_blocks<I: Input>(
-    input: &mut I,
-    mut visit: impl FnMut(BlockHeader, &mut I) -> Result<()>,
-) -> Result<()> {
-    let mut next_offset = Some(0);
-    while let Some(offset) = next_offset {
-        let header = BlockHeader::read(input, offset)?;
-        if offset + header.length as u64 > Codebook::MAX_BYTES as u64 {
-            return Err(Error::damaged("the embedded codebook is too large"));
-        }
-        visit(header, input)?;
-        next_offset = header.next_offset();
-    }
-    Ok(())
-}
-
-/// Enters a frame whose blocks will not be decoded.
-pub(super) fn skip_codebook(source: BookSource, input: &mut impl Input) -> Result<()> {
-    match source {
-        BookSource::Embedded => {
-            embedded_blocks(input, |header, input| input.skip(header.payload_length))
-        }
-        BookSource::Named(_) | BookSource::BuiltIn => Ok(()),
-    }
+fn empty_block() -> Error {
+    Error::damaged("an empty block is not the last")
 }

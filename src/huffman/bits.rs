@@ -15,6 +15,28 @@ pub(crate) fn peek_bits(padded: &[u8], position: usize) -> u64 {
     u64::from_be_bytes(word) << (position % 8)
 }
 
+/// Reads fields one after another, where speed matters little.
+pub(crate) struct BitReader<'a> {
+    pub(crate) padded: &'a [u8],
+    pub(crate) position: usize,
+}
+
+impl BitReader<'_> {
+    /// The next `count` bits, at most 32, as a number.
+    pub(crate) fn read(&mut self, count: u32) -> usize {
+        let bits = peek_bits(self.padded, self.position);
+        self.position += count as usize;
+        (bits >> 32 >> (32 - count)) as usize
+    }
+
+    /// Moves past the zeros that come next, at most 32, and gives their number.
+    pub(crate) fn read_zeros(&mut self) -> u32 {
+        let count = peek_bits(self.padded, self.position).leading_zeros().min(32);
+        self.position += count as usize;
+        count
+    }
+}
+
 /// Writes bits into a buffer. Bits that do not fit are dropped but still counted.
 pub(crate) struct BitWriter<'a> {
     buffer: &'a mut [u8],
@@ -27,11 +49,14 @@ impl<'a> BitWriter<'a> {
     /// The last bytes of the buffer, which every store may touch and no output may rely on.
     pub(crate) const MARGIN: usize = 8;
 
+    /// The most bits in one write: a word, less those of an unfinished byte.
+    pub(crate) const MAX_COUNT: u32 = 56;
+
     pub(crate) fn new(buffer: &'a mut [u8]) -> Self {
         Self { buffer, whole_bytes: 0, pending: 0, pending_count: 0 }
     }
 
-    /// Appends `value` as `count` bits, from 1 to 56. The last byte is padded with zeros.
+    /// Appends `value` as `count` bits, from 1 to `MAX_COUNT`. The last byte is padded with zeros.
     #[inline(always)]
     pub(crate) fn write(&mut self, value: u64, count: u32) {
         self.pending = self.pending << count | value;
@@ -41,6 +66,19 @@ impl<'a> BitWriter<'a> {
         }
         self.whole_bytes += self.pending_count as usize / 8;
         self.pending_count %= 8;
+    }
+
+    /// Appends the first `count` bits of `padded`.
+    pub(crate) fn append(&mut self, padded: &[u8], count: usize) {
+        for start in (0..count).step_by(Self::MAX_COUNT as usize) {
+            let width = (count - start).min(Self::MAX_COUNT as usize) as u32;
+            self.write(peek_bits(padded, start) >> (64 - width), width);
+        }
+    }
+
+    /// The size of the buffer.
+    pub(crate) fn capacity(&self) -> usize {
+        self.buffer.len()
     }
 
     /// The number of bits written.

@@ -1,12 +1,13 @@
-//! Canonical codes: shorter codes first, and codes of one length in the order of their symbols.
+//! Canonical Huffman codes: shorter codes first, and codes of one length in the order of their
+//! symbols. A symbol of length 0 has no code.
 
 /// The longest code in a native codebook.
 pub(crate) const MAX_CODE_LENGTH: u8 = 16;
 
 /// Whether codes of these lengths leave no bit string unused and none ambiguous.
 pub(crate) fn is_complete(lengths: &[u8]) -> bool {
-    let used: u64 = lengths.iter().map(|&length| 1 << (MAX_CODE_LENGTH - length)).sum();
-    used == 1 << MAX_CODE_LENGTH
+    let kraft_term = |&length: &u8| (1 << MAX_CODE_LENGTH >> length) % (1 << MAX_CODE_LENGTH);
+    lengths.iter().map(kraft_term).sum::<u32>() == 1 << MAX_CODE_LENGTH
 }
 
 /// The code of each symbol, for complete `lengths`.
@@ -15,6 +16,7 @@ pub(crate) fn canonical_codes(lengths: &[u8]) -> impl Iterator<Item = u32> {
     for &length in lengths {
         counts[usize::from(length)] += 1;
     }
+    counts[0] = 0;
     let mut next_codes = [0u32; MAX_CODE_LENGTH as usize + 1];
     for length in 1..next_codes.len() {
         next_codes[length] = (next_codes[length - 1] + counts[length - 1]) << 1;

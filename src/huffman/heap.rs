@@ -17,6 +17,7 @@ const ROOT: usize = 3;
 struct Line([Key; 4]);
 
 /// A cache-aligned 4-way min-heap. The children of slot `n` are line `n - 2`.
+#[derive(Default)]
 pub(crate) struct MinHeap {
     lines: Vec<Line>,
     /// The slot after the last key.
@@ -24,18 +25,18 @@ pub(crate) struct MinHeap {
 }
 
 impl MinHeap {
-    pub(crate) fn new(keys: impl ExactSizeIterator<Item = Key>) -> Self {
-        let end = ROOT + keys.len();
-        let lines = vec![Line([VACANT; 4]); end.div_ceil(4)];
-        let mut heap = Self { lines, end };
+    /// Replaces the heap's keys, and reuses its memory.
+    pub(crate) fn refill(&mut self, keys: impl ExactSizeIterator<Item = Key>) {
+        self.end = ROOT + keys.len();
+        self.lines.clear();
+        self.lines.resize(self.end.div_ceil(4), Line([VACANT; 4]));
         for (slot, key) in (ROOT..).zip(keys) {
-            *heap.slot(slot) = key;
+            *self.slot(slot) = key;
         }
-        for parent in (ROOT..heap.lines.len() + 2).rev() {
-            let key = *heap.slot(parent);
-            heap.sift_down(parent, key);
+        for parent in (ROOT..self.lines.len() + 2).rev() {
+            let key = *self.slot(parent);
+            self.sift_down(parent, key);
         }
-        heap
     }
 
     pub(crate) fn peek(&self) -> Option<Key> {
@@ -101,7 +102,8 @@ mod tests {
         for len in 0..300u32 {
             // Scattered, with repeats, and wider than 64 bits.
             let key = |n: u32| u128::from(n.wrapping_mul(2_654_435_761) % 97) << 60;
-            let mut heap = super::MinHeap::new((0..len).map(key));
+            let mut heap = super::MinHeap::default();
+            heap.refill((0..len).map(key));
             let mut model: BinaryHeap<_> = (0..len).map(key).map(Reverse).collect();
             for step in len.. {
                 assert_eq!(heap.pop(), model.pop().map(|least| least.0));

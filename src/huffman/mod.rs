@@ -3,12 +3,14 @@
 mod bits;
 mod canonical;
 mod decode;
+mod group;
 mod heap;
 mod lengths;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bits::{BitWriter, PEEK_PADDING, peek_bits};
+pub(crate) use bits::{BitReader, BitWriter, PEEK_PADDING, peek_bits};
 pub(crate) use canonical::{MAX_CODE_LENGTH, canonical_codes, is_complete};
-pub(crate) use decode::{BorrowedTables, DecodeTables, Group, MAX_TABLES, Step};
-pub(crate) use lengths::{limited_code_lengths, optimal_code_lengths};
+pub(crate) use decode::{BorrowedTables, DecodeTables, Entry, MAX_TABLES};
+pub(crate) use group::{COUNT_BITS, Group, VALUE_BITS};
+pub(crate) use lengths::{TreeBuilder, limited_code_lengths, optimal_code_lengths};

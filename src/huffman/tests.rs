@@ -32,7 +32,7 @@ fn no_prefix_code_is_cheaper() {
     for _ in 0..300 {
         let weights = weights(&mut random, 8);
         assert_eq!(
-            cost(&weights, &optimal_code_lengths(&weights)),
+            cost(&weights, &optimal_code_lengths(weights.iter().copied())),
             least_cost(&weights),
             "{weights:?}"
         );
@@ -46,7 +46,7 @@ fn limited_codes_are_prefix_free_complete_and_nearly_optimal() {
         let weights = weights(&mut random, 300);
         let lengths = limited_code_lengths(&weights, MAX_CODE_LENGTH);
         assert!(is_complete(&lengths));
-        let optimal = cost(&weights, &optimal_code_lengths(&weights));
+        let optimal = cost(&weights, &optimal_code_lengths(weights.iter().copied()));
         assert!(cost(&weights, &lengths) <= optimal + optimal / 100, "{weights:?}");
 
         let spell = |(code, &length): (u32, &u8)| format!("{code:0width$b}", width = length.into());
@@ -74,13 +74,14 @@ fn tables_read_back_what_was_written() {
         }
         let end = writer.position();
 
-        let tables = DecodeTables::new(&groups, &lengths);
+        let mut tables = DecodeTables::default();
+        tables.load(&groups, &lengths);
         let mut position = 0;
         for value in values {
             let bits = peek_bits(&buffer, position);
-            let step = tables.borrowed().step(0, bits);
-            assert_eq!(step.value(bits), value);
-            position += step.bit_count();
+            let entry = tables.borrowed().entry(0, bits);
+            assert_eq!(entry.value(bits), value);
+            position += entry.bit_count();
         }
         assert_eq!(position, end);
     }

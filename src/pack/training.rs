@@ -2,7 +2,7 @@
 
 use super::books;
 use super::format::block::Sealer;
-use crate::{Codebook, Effort, Result, Tokens, train};
+use crate::{Codebook, Effort, Result, train};
 
 /// No codebook earns its bytes on less text than this.
 const LEAST_FOR_A_FIRST_BOOK: usize = 4 << 10;
@@ -68,8 +68,7 @@ impl Chooser {
 }
 
 fn train_on(blocks: &[&[u8]], effort: Effort, threads: usize) -> Codebook {
-    let sample = spread(blocks, train::EMBEDDED_SAMPLE).concat();
-    train::for_embedding(&sample, true, Tokens::Phrases, effort, threads)
+    train::phrases_for_embedding(&spread(blocks, 24 << 20), effort, threads)
 }
 
 fn total_length(blocks: &[&[u8]]) -> usize {

@@ -22,14 +22,18 @@ pub(crate) fn split(kind: Tokens, mut text: &[u8]) -> impl Iterator<Item = &[u8]
     })
 }
 
-/// Where to end a block that starts with `window`, so that no whole word or line is cut in two.
-pub(crate) fn block_end(kind: Tokens, window: &[u8]) -> usize {
+/// The length of the block that `text` starts with: all of it if that is at most `max_length`, and
+/// else as much as cuts no whole word or line in two.
+pub(crate) fn block_length(kind: Tokens, text: &[u8], max_length: usize) -> usize {
+    if text.len() <= max_length {
+        return text.len();
+    }
     let last_delimiter = match kind {
-        Tokens::Lines => memchr::memrchr(b'\n', window),
-        Tokens::Words => window.iter().rposition(|&byte| is_whitespace(byte)),
+        Tokens::Lines => memchr::memrchr(b'\n', &text[..max_length]),
+        Tokens::Words => text[..max_length].iter().rposition(|&byte| is_whitespace(byte)),
         Tokens::Phrases | Tokens::Bytes => None,
     };
-    last_delimiter.map_or(window.len(), |at| at + 1)
+    last_delimiter.map_or(max_length, |at| at + 1)
 }
 
 #[cfg(test)]
@@ -54,7 +58,7 @@ mod tests {
             let mut text: Vec<u8> = (0..60).map(|_| b"ab \n\0\xFF"[random.usize(..6)]).collect();
             text[random.usize(..30)] = b'\n';
             assert_eq!(parts(kind, &text).concat(), text);
-            let (first, second) = text.split_at(block_end(kind, &text[..30]));
+            let (first, second) = text.split_at(block_length(kind, &text, 30));
             assert_eq!([parts(kind, first), parts(kind, second)].concat(), parts(kind, &text));
         }
     }

@@ -1,14 +1,18 @@
 //! Sorts the rows of a matrix of counts into classes whose rows look alike.
+//!
+//! This is k-means with the Kullback-Leibler divergence for a distance: hard expectation-maximisation.
 
 use std::cmp::Reverse;
 
-use super::log2;
+use libm::log2f as log2;
+
 use super::rows::{Count, Rows};
 use super::shards::in_shards;
 
 /// Hints are less than this.
 pub(super) const HINTS: usize = 512;
 
+/// The caller alternates between two clusterings, so each need not settle at once.
 const PASSES: usize = 2;
 
 /// A class for each row.
@@ -66,7 +70,7 @@ impl Classes {
             let (by_column, by_hint) = (self.column_scores(rows, column_count), self.hint_scores());
             let (movable, width) = (&self.movable, self.open_count);
             let weight = |index: usize| 2 + rows.row(movable[index] as usize).len();
-            let shards = in_shards(threads, movable.len(), weight, |run| {
+            let shards = in_shards(threads, movable.len(), weight, |part| {
                 let mut scores = vec![0.0; width];
                 let best_class = |&row: &u32| {
                     scores.copy_from_slice(
@@ -82,7 +86,7 @@ impl Classes {
                     let best = scores.iter().copied().fold(f32::MIN, f32::max);
                     scores.iter().position(|&score| score == best).unwrap_or(0) as u16
                 };
-                movable[run].iter().map(best_class).collect::<Vec<_>>()
+                movable[part].iter().map(best_class).collect::<Vec<_>>()
             });
             for (&row, class) in self.movable.iter().zip(shards.into_iter().flatten()) {
                 self.of[row as usize] = class;

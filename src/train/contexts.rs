@@ -1,53 +1,60 @@
 //! Gives a codebook its context tables.
 //!
-//! Units are clustered two ways at once: into tables by what follows them, and into families by the
-//! tables that they are coded in. Families are then cut into the groups that share a code, so that
+//! The tables are an order-1 context model, made small as class-based bigram language models are.
+//! Units (tokens, and groups of copies) are co-clustered: into tables by what follows them, and into
+//! families by the tables that they are coded in.
+//! Families are then cut into the groups that share a code, so that
 //! a table needs one length for each group and not one for each token.
 
 use std::cmp::Reverse;
 
 use super::cluster::Classes;
+use super::recipe::Recipe;
 use super::rows::{Count, Rows};
 use super::tally::{Tally, block_start};
 use super::{groups, layout};
 use crate::codebook::copies::COPY_GROUPS;
 use crate::codebook::{Draft, Model};
-use crate::{Codebook, Tokens};
 
-/// A table pays for itself on about this many symbols, for each unit of rent.
+/// A table pays for itself on about this many symbols, for each bit that a stored byte counts for.
 const SYMBOLS_PER_TABLE: f32 = 1000.0;
 /// Each round improves the families and then the tables.
 const ROUNDS: usize = 10;
 
-/// A codebook with the tokens of `model` and tables that fit `tally`.
-pub(super) fn with_contexts(
-    model: &Model,
+/// The tokens of `model`, with tables that fit `tally`.
+pub(super) fn with_contexts<'a>(
+    model: &'a Model,
     mut tally: Tally,
-    max_tables: usize,
-    rent: f32,
+    recipe: &Recipe,
     threads: usize,
-) -> Codebook {
-    let affordable = (tally.symbol_count() as f32 / (SYMBOLS_PER_TABLE * rent)) as usize;
+) -> Draft<'a> {
+    let &Recipe { max_tables, bits_per_stored_byte, .. } = recipe;
+    let affordable =
+        (tally.symbol_count() as f32 / (SYMBOLS_PER_TABLE * bits_per_stored_byte)) as usize;
     let table_count = affordable.clamp(1, max_tables);
     let Clusters { tables, families, by_table } = cluster(model, &mut tally, table_count, threads);
-    let groups = groups::cut(&families.of[..model.token_count], &by_table, table_count, rent);
+    let groups = groups::cut(
+        &families.of[..model.token_count],
+        &by_table,
+        table_count,
+        bits_per_stored_byte,
+    );
     let copy_units = model.token_count as u32..(model.token_count + COPY_GROUPS) as u32;
     let units_in_order = groups.iter().flatten().copied().chain(copy_units.clone());
     let all_groups: Vec<Vec<u32>> =
         groups.iter().cloned().chain(copy_units.map(|unit| vec![unit])).collect();
     Draft {
-        kind: Tokens::Phrases,
         byte_cost: model.byte_cost,
         group_sizes: groups.iter().map(Vec::len).collect(),
         tokens: groups.iter().flatten().map(|&token| model.token(token)).collect(),
         code_lengths: code_lengths(&all_groups, &by_table, table_count),
-        distance_lengths: layout::distance_lengths(&tally.distances),
+        distance_lengths: layout::distance_lengths(&tally.distances, model.distance_groups.len()),
         next_tables: units_in_order
             .filter(|_| table_count > 1)
             .map(|unit| tables.of[unit as usize] as u8)
             .collect(),
+        ..Draft::default()
     }
-    .into_codebook()
 }
 
 struct Clusters {
@@ -121,7 +128,8 @@ fn code_lengths(groups: &[Vec<u32>], by_table: &Rows<Count>, table_count: usize)
     }
     let total: f32 = overall.iter().sum();
     let lengths = |table: &Vec<u32>| {
-        let mixed_in = groups.len() as f32 / 4.0 + table.iter().sum::<u32>() as f32 / 64.0;
+        let mixed_in =
+            groups.len() as f32 / 4.0 + table.iter().sum::<u32>() as f32 * layout::PRIOR_SHARE;
         layout::code_lengths(
             table
                 .iter()

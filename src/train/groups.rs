@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::log2;
+use libm::log2f as log2;
+
 use super::rows::{Count, Rows};
 use crate::codebook::MAX_INDEX_BITS;
 
@@ -22,7 +23,7 @@ pub(super) fn cut(
     family_of: &[u16],
     by_table: &Rows<Count>,
     table_count: usize,
-    rent: f32,
+    bits_per_stored_byte: f32,
 ) -> Vec<Vec<u32>> {
     let uses: Vec<u32> = (0..family_of.len()).map(|token| by_table.total(token)).collect();
     let mut tokens: Vec<u32> = (0..family_of.len() as u32).collect();
@@ -34,7 +35,7 @@ pub(super) fn cut(
     let mut groups: BinaryHeap<(u32, Vec<u32>)> =
         families.flat_map(power_of_two_runs).map(|run| judge.with_gain(run)).collect();
     // Each further group takes half a byte in every table, and fits some noise in each.
-    let least_gain = (8.0 + table_count as f32 * (1.0 + rent / 2.0)) as u32;
+    let least_gain = (8.0 + table_count as f32 * (1.0 + bits_per_stored_byte / 2.0)) as u32;
     while groups.len() < ENOUGH_GROUPS
         && groups.peek().is_some_and(|(gain, _)| *gain > least_gain)
         && let Some((_, group)) = groups.pop()

@@ -1,75 +1,100 @@
 //! Trains a codebook of phrases: parse the sample, count, revise, and parse again.
+//!
+//! The tokens are trained first, then the passages are chosen, and the tables are fitted last. With
+//! passages in place from the start, a text would match its own passage and teach no tokens.
 
-use super::tally::Survey;
-use super::vocabulary::{Appraisal, first_words};
-use super::{contexts, layout};
-use crate::codebook::MAX_PHRASES;
-use crate::huffman::MAX_TABLES;
+use super::recipe::Recipe;
+use super::tally::TrainingSet;
+use super::vocabulary::{Valuation, first_words};
+use super::{contexts, layout, passages, unseen};
+use crate::codebook::{Draft, PASSAGE};
+use crate::codec::{BlockEncoder, index_passages};
 use crate::{Codebook, Effort};
 
 /// The last rounds only drop tokens, so that every token kept has proved itself in a parse.
 const DROPPING_ROUNDS: usize = 2;
-
-/// The rounds before these find the common tokens, which part of the sample shows as well.
-const WHOLE_SAMPLE_ROUNDS: usize = 4;
-
-#[derive(Clone, Copy)]
-pub(super) struct Recipe {
-    effort: Effort,
-    rounds: usize,
-    /// So many of the last rounds parse with `effort`, and the others greedily.
-    thorough_rounds: usize,
-    /// More tokens give smaller files, but they fall out of the processor's cache and load slower.
-    max_tokens: usize,
-    /// The same goes for tables: 64 save 0.7% over 32, and decode 7% slower.
-    max_tables: usize,
-    max_symbols: usize,
-    /// What a byte of codebook counts for, in bits, against those that it saves on the sample.
-    rent: f32,
-}
-
-impl Recipe {
-    /// The codebook will serve more text than the sample, so its own size counts for little.
-    pub(super) fn for_collection(effort: Effort) -> Self {
-        let fast = Self {
-            effort,
-            rounds: 8,
-            thorough_rounds: 0,
-            max_tokens: 48 << 10,
-            max_tables: 32,
-            max_symbols: 10 << 20,
-            rent: 2.0,
-        };
-        match effort {
-            Effort::Fast => fast,
-            Effort::Best => Self {
-                rounds: 10,
-                thorough_rounds: 3,
-                max_tokens: MAX_PHRASES,
-                max_tables: MAX_TABLES,
-                ..fast
-            },
-        }
-    }
-
-    /// The codebook is paid for in full, and training shares the memory limit of compression.
-    pub(super) fn for_embedding(effort: Effort) -> Self {
-        Self { max_symbols: 5 << 19, rent: 7.0, ..Self::for_collection(effort) }
-    }
-}
+/// One block in this many has no part in choosing passages, and judges them.
+const HELD_OUT_SPACING: usize = 8;
+/// Judging takes about this much text.
+const HELD_OUT_BYTES: usize = 1 << 20;
+/// Looking passages up slows compression, so they must save one part in this many.
+const PASSAGES_MUST_SAVE: usize = 100;
 
 pub(super) fn train(blocks: &[&[u8]], recipe: Recipe, threads: usize) -> Codebook {
-    let survey = Survey { blocks, max_symbols: recipe.max_symbols, threads };
-    let mut book = layout::one_table(first_words(&survey, recipe.max_tokens), None);
+    let set = TrainingSet { blocks, max_symbols: recipe.max_symbols, threads };
+    let mut entries = first_words(&set, recipe.max_tokens);
+    let mut last_round = None;
     for rounds_left in (0..recipe.rounds).rev() {
+        let book = layout::one_table(&mut entries, last_round.as_ref(), &[]).into_codebook();
         let effort =
             if rounds_left < recipe.thorough_rounds { recipe.effort } else { Effort::Fast };
-        let survey = if rounds_left < WHOLE_SAMPLE_ROUNDS { survey } else { survey.part() };
-        let tally = survey.tally(book.model(), effort);
-        let appraisal = Appraisal::new(book.model(), &tally, &survey, recipe.rent);
-        let entries = appraisal.revised(rounds_left >= DROPPING_ROUNDS, recipe.max_tokens);
-        book = layout::one_table(entries, Some(&tally));
+        let part = set.part(recipe.share_of_sample(rounds_left));
+        let tally = part.tally(&book, effort);
+        let valuation = Valuation::new(&book, &tally, &part, recipe.bits_per_stored_byte);
+        entries = valuation.revised(rounds_left >= DROPPING_ROUNDS, recipe.max_tokens);
+        last_round = Some(tally.copy_counts());
     }
-    let tally = survey.tally(book.model(), recipe.effort);
-    contexts::with_contexts(book.model(), tally, recipe.max_tables, recipe.rent, threads)
+
+    let mut with_passages =
+        |text: &[u8]| layout::one_table(&mut entries, last_round.as_ref(), text).into_codebook();
+    let (book, passages) = add_passages(&set, recipe.max_passage_bytes, &mut with_passages);
+    let unseen = unseen::sample(set.bytes());
+    let blocks = [blocks, &[&unseen]].concat();
+    let tally = TrainingSet { blocks: &blocks, ..set }.tally(&book, recipe.effort);
+    let draft = contexts::with_contexts(book.model(), tally, &recipe, threads);
+    finish(Draft { passages: passages.chunks(PASSAGE).collect(), ..draft }, &book, recipe)
+}
+
+/// The codebook that `build` makes with passages, and their text, if they pay on held-out blocks.
+/// If not, the one that it makes with none.
+fn add_passages(
+    set: &TrainingSet,
+    max_bytes: usize,
+    build: &mut impl FnMut(&[u8]) -> Codebook,
+) -> (Codebook, Vec<u8>) {
+    let (mut held_out, mut others, mut room) = (Vec::new(), Vec::new(), HELD_OUT_BYTES);
+    for (number, &block) in set.blocks.iter().enumerate() {
+        if number % HELD_OUT_SPACING == 1 && room > 0 {
+            // No one block may decide.
+            let part = &block[..block.len().min(HELD_OUT_BYTES / 4)];
+            room = room.saturating_sub(part.len());
+            held_out.push(part);
+        } else {
+            others.push(block);
+        }
+    }
+    // Passages beyond this share of the sample would mostly be text that no other file has.
+    let text = passages::choose(&others, max_bytes.min(set.bytes() / 8), set.threads);
+    let without = build(&[]);
+    if text.is_empty() {
+        return (without, text);
+    }
+    let (with, mut encoder) = (build(&text), BlockEncoder::default());
+    let [size_with, size_without] = [&with, &without].map(|book| {
+        let size = |block: &&[u8]| encoder.encode(book, Effort::Fast, block).unwrap_or(block).len();
+        held_out.iter().map(size).sum::<usize>()
+    });
+    if size_with + size_without / PASSAGES_MUST_SAVE < size_without {
+        (with, text)
+    } else {
+        (without, Vec::new())
+    }
+}
+
+/// Codes the passages of `draft`, which are plain text, and adds their index. `parsed_with` has the
+/// same tokens and passages.
+fn finish(draft: Draft, parsed_with: &Codebook, recipe: Recipe) -> Codebook {
+    if draft.passages.is_empty() {
+        return draft.into_codebook();
+    }
+    let (book, mut encoder) = (draft.clone().into_codebook(), BlockEncoder::without_passages());
+    let encode = |text: &&[u8]| encoder.encode(&book, recipe.effort, text).unwrap_or(text).to_vec();
+    let payloads: Vec<Vec<u8>> = draft.passages.iter().map(encode).collect();
+    let index = parsed_with.passage_index(|| index_passages(parsed_with));
+    Draft {
+        passages: payloads.iter().map(Vec::as_slice).collect(),
+        passage_index: if recipe.stores_passage_index { index.as_bytes() } else { &[] },
+        ..draft
+    }
+    .into_codebook()
 }

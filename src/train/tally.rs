@@ -2,13 +2,14 @@
 
 use super::rows::{Count, Rows, SparseSums};
 use super::shards::in_shards;
-use crate::Effort;
 use crate::codebook::copies::{
-    COPY_GROUPS, DISTANCE_GROUPS, MAX_DISTANCE_TABLES, bucket, position_class,
+    COPY_GROUPS, MAX_DISTANCE_GROUPS, MAX_DISTANCE_TABLES, bucket, position_class,
 };
-use crate::codebook::{MAX_PHRASE, Model};
+use crate::codebook::{MAX_INDEXED_TOKENS, MAX_PHRASE_LENGTH, Model};
 use crate::codec::{Parse, Parser, Text};
+use crate::{Codebook, Effort};
 
+/// A part of a sample this small would miss common tokens, and save little time.
 const SMALL_SAMPLE: usize = 2 << 20;
 
 /// Training counts units: the tokens, then each group of copies, then this one for a block's start.
@@ -22,7 +23,7 @@ pub(super) fn block_start(model: &Model) -> u32 {
 struct Use(u32);
 
 impl Use {
-    const UNIT_BITS: u32 = 18;
+    const UNIT_BITS: u32 = (MAX_INDEXED_TOKENS + COPY_GROUPS).ilog2() + 1;
 
     fn new(unit: u32, can_join: bool, block: usize) -> Self {
         Self(((block as u32) << 1 | u32::from(can_join)) << Self::UNIT_BITS | unit)
@@ -55,7 +56,14 @@ impl Spread {
     }
 }
 
-pub(super) type DistanceCounts = [[u32; DISTANCE_GROUPS]; MAX_DISTANCE_TABLES];
+/// By class of position and by group.
+pub(super) type DistanceCounts = [[u32; MAX_DISTANCE_GROUPS]; MAX_DISTANCE_TABLES];
+
+/// How often each group of copies, and each of distances, was used.
+pub(super) struct CopyCounts {
+    pub(super) lengths: [u32; COPY_GROUPS],
+    pub(super) distances: DistanceCounts,
+}
 
 pub(super) struct Tally {
     token_count: usize,
@@ -65,23 +73,23 @@ pub(super) struct Tally {
     followers: Vec<Rows<Use>>,
 }
 
-/// What a tally is taken over, and with what means.
+/// The blocks that a tally is taken over, and the memory and threads that it may use.
 #[derive(Clone, Copy)]
-pub(super) struct Survey<'a> {
+pub(super) struct TrainingSet<'a> {
     pub(super) blocks: &'a [&'a [u8]],
     /// Bounds memory: each block gives only its first symbols, up to its share of these.
     pub(super) max_symbols: usize,
     pub(super) threads: usize,
 }
 
-impl Survey<'_> {
+impl TrainingSet<'_> {
     pub(super) fn bytes(&self) -> usize {
         self.blocks.iter().map(|block| block.len()).sum()
     }
 
-    /// The first blocks, up to a third of the bytes. A small sample stays whole.
-    pub(super) fn part(self) -> Self {
-        let mut left = (self.bytes() / 3).max(SMALL_SAMPLE);
+    /// The first blocks, up to `share` of the bytes. A small sample stays whole.
+    pub(super) fn part(self, share: f32) -> Self {
+        let mut left = ((self.bytes() as f32 * share).ceil() as usize).max(SMALL_SAMPLE);
         let taken = self.blocks.iter().take_while(|block| {
             let is_wanted = left > 0;
             left = left.saturating_sub(block.len());
@@ -90,14 +98,13 @@ impl Survey<'_> {
         Self { blocks: &self.blocks[..taken.count()], ..self }
     }
 
-    pub(super) fn tally(&self, model: &Model, effort: Effort) -> Tally {
-        debug_assert!(block_start(model) < 1 << Use::UNIT_BITS);
+    pub(super) fn tally(&self, book: &Codebook, effort: Effort) -> Tally {
         let bytes = self.bytes() as u64;
         let weight = |block: usize| self.blocks[block].len();
-        let shards = in_shards(self.threads, self.blocks.len(), weight, |run| {
-            let (mut parser, mut shard) = (Parser::default(), Shard::new(model));
-            for (number, block) in run.clone().zip(&self.blocks[run]) {
-                let (parse, text) = parser.phrases(model, effort, block);
+        let shards = in_shards(self.threads, self.blocks.len(), weight, |part| {
+            let (mut parser, mut shard) = (Parser::default(), Shard::new(book));
+            for (number, block) in part.clone().zip(&self.blocks[part]) {
+                let (parse, text) = parser.phrases(book, effort, block);
                 let share = (block.len() as u64 * self.max_symbols as u64).div_ceil(bytes);
                 shard.add(parse, text, number, share as usize);
             }
@@ -108,7 +115,7 @@ impl Survey<'_> {
 }
 
 struct Shard<'a> {
-    model: &'a Model,
+    book: &'a Codebook,
     uses: Vec<Use>,
     units: Vec<Spread>,
     last_blocks: Vec<u32>,
@@ -116,10 +123,10 @@ struct Shard<'a> {
 }
 
 impl<'a> Shard<'a> {
-    fn new(model: &'a Model) -> Self {
-        let count = block_start(model) as usize + 1;
+    fn new(book: &'a Codebook) -> Self {
+        let count = block_start(book.model()) as usize + 1;
         Self {
-            model,
+            book,
             uses: Vec::new(),
             units: vec![Spread::default(); count],
             last_blocks: vec![u32::MAX; count],
@@ -128,7 +135,7 @@ impl<'a> Shard<'a> {
     }
 
     fn add(&mut self, parse: &Parse, text: &Text, block: usize, max_symbols: usize) {
-        let (model, tables) = (self.model, self.model.encoding());
+        let (model, tables) = (self.book.model(), self.book.encoding());
         let first_copy_group = tables.group_of(model.first_repeat());
         self.uses.push(Use::new(block_start(model), false, block));
         let (mut position, mut previous_length) = (0, 0);
@@ -143,7 +150,7 @@ impl<'a> Shard<'a> {
             let joint = previous_length + length;
             let can_join = is_token
                 && previous_length > 0
-                && joint <= MAX_PHRASE
+                && joint <= MAX_PHRASE_LENGTH
                 && is_token_shaped(text.edges(position - previous_length), joint);
             self.uses.push(Use::new(unit, can_join, block));
             let is_new_block =
@@ -153,21 +160,21 @@ impl<'a> Shard<'a> {
             position += length;
             previous_length = if is_token { length } else { 0 };
         }
-        for distance in parse.distances.iter() {
+        for distance in &parse.distances {
             self.distances[position_class(distance.position as usize)]
                 [bucket(distance.back as usize - 1)] += 1;
         }
     }
 
     fn finish(self) -> Tally {
-        let start = block_start(self.model);
+        let start = block_start(self.book.model());
         let pairs = self
             .uses
             .windows(2)
             .filter(|pair| pair[1].unit() != start)
             .map(|pair| (pair[0].unit(), pair[1]));
         Tally {
-            token_count: self.model.token_count,
+            token_count: self.book.model().token_count,
             followers: vec![Rows::sorted(self.units.len(), pairs)],
             units: self.units,
             distances: self.distances,
@@ -197,44 +204,44 @@ impl Tally {
         self.units.iter().map(|unit| unit.uses).sum()
     }
 
-    /// By group of copies.
-    pub(super) fn copies(&self) -> &[Spread] {
-        &self.units[self.token_count..][..COPY_GROUPS]
+    pub(super) fn copy_counts(&self) -> CopyCounts {
+        let lengths = std::array::from_fn(|group| self.units[self.token_count + group].uses);
+        CopyCounts { lengths, distances: self.distances }
     }
 
     fn followers(&self, unit: usize) -> impl Iterator<Item = Use> {
         self.followers.iter().flat_map(move |shard| shard.row(unit)).copied()
     }
 
-    /// What `judge` makes of each pair of tokens that could be one token.
+    /// What `value` makes of each pair of tokens that could be one token.
     pub(super) fn joins<T: Send>(
         &self,
         threads: usize,
-        judge: impl Fn(u32, u32, Spread) -> Option<T> + Sync,
+        value: impl Fn(u32, u32, Spread) -> Option<T> + Sync,
     ) -> Vec<T> {
         let shards = in_shards(
             threads,
             self.units.len(),
             |unit| self.units[unit].uses as usize,
-            |run| {
+            |part| {
                 let mut uses = SparseSums::new(self.units.len());
                 // For each second token: the block that it was last seen in, and how many it was in.
                 let mut blocks = vec![(u32::MAX, 0); self.units.len()];
-                let mut judged = Vec::new();
-                for first in run {
+                let mut valued = Vec::new();
+                for first in part {
                     self.followers(first).filter(|next| next.can_join()).for_each(|next| {
                         uses.add(next.unit(), 1);
                         let (last_block, count) = &mut blocks[next.unit() as usize];
                         *count +=
                             u32::from(std::mem::replace(last_block, next.block()) != next.block());
                     });
-                    judged.extend(uses.drain().filter_map(|second| {
+                    valued.extend(uses.drain().filter_map(|second| {
                         let (_, blocks) =
                             std::mem::replace(&mut blocks[second.column as usize], (u32::MAX, 0));
-                        judge(first as u32, second.column, Spread { uses: second.count, blocks })
+                        value(first as u32, second.column, Spread { uses: second.count, blocks })
                     }));
                 }
-                judged
+                valued
             },
         );
         shards.into_iter().flatten().collect()
@@ -246,9 +253,9 @@ impl Tally {
             threads,
             self.units.len(),
             |unit| self.units[unit].uses as usize,
-            |run| {
+            |part| {
                 let (mut sums, mut rows) = (SparseSums::new(self.units.len()), Rows::default());
-                for unit in run {
+                for unit in part {
                     self.followers(unit).for_each(|next| sums.add(next.unit(), 1));
                     rows.push(sums.drain());
                 }

@@ -1,72 +1,52 @@
 //! Textbook Huffman coding: count every token, and give each its optimal code.
 
 use std::cmp::Reverse;
-use std::hash::BuildHasher;
-
-use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::groups::power_of_two_runs;
 use crate::codebook::{Draft, MAX_TOKEN_LENGTH};
 use crate::huffman::{MAX_CODE_LENGTH, limited_code_lengths, optimal_code_lengths};
-use crate::{Codebook, Tokens, tokenizer};
+use crate::tokenizer::{self, Counted, TokenCounter};
+use crate::{Codebook, Tokens};
 
 /// Codes for bytes that the text lacks may make it larger by one part in this many.
 const UNSEEN_BYTES_TOLERANCE: u64 = 200;
 
 /// An amount of tokens longer than a byte.
 #[derive(Clone, Copy)]
-struct Room {
+struct Amount {
     tokens: usize,
     bytes: usize,
-}
-
-#[derive(Clone, Copy)]
-struct Counted {
-    uses: u64,
-    start: u32,
-    length: u32,
-}
-
-impl Counted {
-    fn bytes(self, arena: &[u8]) -> &[u8] {
-        &arena[self.start as usize..][..self.length as usize]
-    }
 }
 
 pub(super) struct TokenCounts {
     kind: Tokens,
     /// What the codebook may hold.
-    room: Room,
+    limit: Amount,
     /// How far counting may pass that before the least used tokens are forgotten.
-    counting_room: Room,
-    /// The part of `room` that tokens seen only once may reach into.
-    room_for_singles: Room,
+    counting_limit: Amount,
+    /// The part of `limit` that tokens seen only once may reach into.
+    limit_for_singles: Amount,
     /// More text will follow than was counted.
     is_partial: bool,
     /// Single bytes, as tokens and as the spelling of tokens that were left out.
     byte_uses: [u64; 256],
-    arena: Vec<u8>,
-    /// In the order in which they were first seen.
-    counted: Vec<Counted>,
-    places: HashTable<u32>,
-    hasher: DefaultHashBuilder,
+    counter: TokenCounter,
     has_left_out: bool,
 }
 
 impl TokenCounts {
     pub(super) fn for_collection(kind: Tokens) -> Self {
-        let room = Room { tokens: Codebook::MAX_TOKENS - 256, bytes: 48 << 20 };
+        // Three quarters of a codebook's file, which leaves room for the tokens' lengths.
+        let limit =
+            Amount { tokens: Codebook::MAX_TOKENS - 256, bytes: Codebook::MAX_BYTES / 4 * 3 };
         Self {
             kind,
-            room,
-            counting_room: Room { tokens: 7 << 19, bytes: 96 << 20 },
-            room_for_singles: room,
+            limit,
+            counting_limit: Amount { tokens: table_capacity(1 << 22), bytes: 2 * limit.bytes },
+            limit_for_singles: limit,
             is_partial: false,
             byte_uses: [0; 256],
-            arena: Vec::new(),
-            counted: Vec::new(),
-            places: HashTable::new(),
-            hasher: DefaultHashBuilder::default(),
+            counter: TokenCounter::default(),
             has_left_out: false,
         }
     }
@@ -74,10 +54,10 @@ impl TokenCounts {
     /// Compression has less memory to spare than building has.
     pub(super) fn for_embedding(kind: Tokens, is_whole_input: bool) -> Self {
         Self {
-            room: Room { tokens: 1 << 19, bytes: 8 << 20 },
-            counting_room: Room { tokens: 7 << 17, bytes: 16 << 20 },
+            limit: Amount { tokens: 1 << 19, bytes: 8 << 20 },
+            counting_limit: Amount { tokens: table_capacity(1 << 20), bytes: 16 << 20 },
             // They would cost more in the codebook than they save.
-            room_for_singles: Room { tokens: 0, bytes: 0 },
+            limit_for_singles: Amount { tokens: 0, bytes: 0 },
             is_partial: !is_whole_input,
             ..Self::for_collection(kind)
         }
@@ -97,82 +77,54 @@ impl TokenCounts {
     }
 
     fn count(&mut self, token: &[u8]) {
-        let hash = self.hasher.hash_one(token);
-        let bytes = |place: u32| self.counted[place as usize].bytes(&self.arena);
-        if let Some(&place) = self.places.find(hash, |&place| bytes(place) == token) {
-            self.counted[place as usize].uses += 1;
+        if self.counter.count_known(token) {
             return;
         }
-        self.places.insert_unique(hash, self.counted.len() as u32, |&place| {
-            self.hasher.hash_one(bytes(place))
-        });
-        self.counted.push(Counted {
-            uses: 1,
-            start: self.arena.len() as u32,
-            length: token.len() as u32,
-        });
-        self.arena.extend(token);
-        if self.fills(self.counting_room) {
+        self.counter.insert(token, 1);
+        if self.held().tokens >= self.counting_limit.tokens
+            || self.held().bytes >= self.counting_limit.bytes
+        {
             // Forgetting more than it must makes this rare.
-            self.keep_most_used(Room { tokens: self.room.tokens / 2, bytes: self.room.bytes / 2 });
-            self.index();
+            self.keep_most_used(Amount {
+                tokens: self.limit.tokens / 2,
+                bytes: self.limit.bytes / 2,
+            });
         }
     }
 
-    fn fills(&self, room: Room) -> bool {
-        self.counted.len() >= room.tokens || self.arena.len() >= room.bytes
+    fn held(&self) -> Amount {
+        Amount { tokens: self.counter.tokens().len(), bytes: self.counter.arena().len() }
     }
 
     pub(super) fn leaves_out_tokens(&self) -> bool {
         self.has_left_out
-            || self.counted.len() > self.room.tokens
-            || self.arena.len() > self.room.bytes
+            || self.held().tokens > self.limit.tokens
+            || self.held().bytes > self.limit.bytes
     }
 
-    /// Keeps the most used tokens that there is room for; those seen once must fit in `for_singles`.
-    fn keep_most_used(&mut self, for_singles: Room) {
-        let mut by_uses: Vec<u32> = (0..self.counted.len() as u32).collect();
-        by_uses.sort_by_key(|&place| Reverse(self.counted[place as usize].uses));
-        let mut bytes = 0;
+    /// Keeps the most used tokens within `limit`; those seen once must be within `for_singles`.
+    fn keep_most_used(&mut self, for_singles: Amount) {
+        let tokens = self.counter.tokens();
+        let mut by_uses: Vec<u32> = (0..tokens.len() as u32).collect();
+        by_uses.sort_by_key(|&place| Reverse(tokens[place as usize].uses));
+        let (mut is_kept, mut bytes) = (vec![true; tokens.len()], 0);
         for (rank, place) in by_uses.into_iter().enumerate() {
-            let token = &mut self.counted[place as usize];
+            let token = tokens[place as usize];
             bytes += token.length as usize;
-            let room = if token.uses == 1 { for_singles } else { self.room };
-            if rank >= room.tokens || bytes > room.bytes {
-                spell(
-                    &mut self.byte_uses,
-                    token.bytes(&self.arena),
-                    std::mem::take(&mut token.uses),
-                );
-                self.has_left_out = true;
+            let limit = if token.uses == 1 { for_singles } else { self.limit };
+            if rank >= limit.tokens || bytes > limit.bytes {
+                spell(&mut self.byte_uses, token.bytes(self.counter.arena()), token.uses);
+                (is_kept[place as usize], self.has_left_out) = (false, true);
             }
         }
-        self.counted.retain(|token| token.uses > 0);
-        let mut end = 0;
-        for token in &mut self.counted {
-            self.arena.copy_within(
-                token.start as usize..(token.start + token.length) as usize,
-                end as usize,
-            );
-            token.start = end;
-            end += token.length;
-        }
-        self.arena.truncate(end as usize);
-    }
-
-    fn index(&mut self) {
-        self.places.clear();
-        let hash =
-            |&place: &u32| self.hasher.hash_one(self.counted[place as usize].bytes(&self.arena));
-        for place in 0..self.counted.len() as u32 {
-            self.places.insert_unique(hash(&place), place, hash);
+        if is_kept.contains(&false) {
+            self.counter.retain(|place| is_kept[place]);
         }
     }
 
     pub(super) fn into_codebook(mut self) -> Codebook {
-        self.places = HashTable::new();
-        self.keep_most_used(self.room_for_singles);
-        let Self { mut arena, mut counted, .. } = self;
+        self.keep_most_used(self.limit_for_singles);
+        let (mut arena, mut counted) = self.counter.into_parts();
         for (byte, uses) in (0..=u8::MAX).zip(self.byte_uses) {
             counted.push(Counted { uses, start: arena.len() as u32, length: 1 });
             arena.push(byte);
@@ -182,7 +134,7 @@ impl TokenCounts {
 
         let seen = &counted[..counted.partition_point(|token| token.uses > 0)];
         let uses: Vec<u64> = seen.iter().map(|token| token.uses).collect();
-        let mut lengths = optimal_code_lengths(&uses);
+        let mut lengths = optimal_code_lengths(uses.iter().copied());
         lengths.sort_unstable();
         let can_spell_all = self.is_partial || can_afford_unseen_bytes(&uses, &lengths);
         let tokens = if can_spell_all { &counted[..] } else { seen };
@@ -191,15 +143,18 @@ impl TokenCounts {
             groups.iter().map(|group| group.iter().map(|token| token.uses).sum()).collect();
         Draft {
             kind: self.kind,
-            byte_cost: 0,
             group_sizes: groups.iter().map(|group| group.len()).collect(),
             tokens: tokens.iter().map(|token| token.bytes(&arena)).collect(),
             code_lengths: limited_code_lengths(&weights, MAX_CODE_LENGTH),
-            distance_lengths: Vec::new(),
-            next_tables: Vec::new(),
+            ..Draft::default()
         }
         .into_codebook()
     }
+}
+
+/// How many entries a hash table of `slots` holds before it doubles.
+fn table_capacity(slots: usize) -> usize {
+    slots / 8 * 7
 }
 
 /// A code for the unseen bytes makes the rarest token's code one bit longer. In a very small

@@ -1,22 +1,30 @@
 //! Which tokens to have: the first words, and each round's additions and drops.
+//!
+//! Tokens grow as in byte-pair encoding, by merging neighbours in the parse, but thousands of pairs
+//! merge in each round, as in FSST. Tokens and pairs are ranked by the bits that they save.
 
 use hashbrown::HashMap;
 
-use super::log2;
+use libm::log2f as log2;
+
 use super::shards::in_shards;
-use super::tally::{Spread, Survey, Tally};
+use super::tally::{Spread, Tally, TrainingSet};
 use crate::codebook::window::{WINDOW, Window};
-use crate::codebook::{MAX_PHRASE, Model};
+use crate::codebook::{Codebook, MAX_PHRASE_LENGTH};
 use crate::codec::Text;
 
 /// The words are counted in this much of the sample. Pairs find those that it misses.
 const WORD_SAMPLE: usize = 8 << 20;
 /// Bounds the memory for counting words.
 const MAX_WORDS: usize = 200_000;
+/// A rarer word seldom earns its bytes, and pairs find those that do.
 const MIN_WORD_USES: u32 = 4;
 
 /// A token's length and its next table, in the codebook's file.
 const TOKEN_OVERHEAD: usize = 2;
+
+/// Valuing a token is about as much work as parsing this many bytes.
+const TOKEN_WEIGHT: usize = 8;
 
 /// A token's bytes, then zeros, then its length.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,7 +35,7 @@ impl Phrase {
         let (mut window, length) = ([0; WINDOW], first.len() + second.len());
         window[..first.len()].copy_from_slice(first);
         window[first.len()..length].copy_from_slice(second);
-        window[MAX_PHRASE] = length as u8;
+        window[MAX_PHRASE_LENGTH] = length as u8;
         Self(window)
     }
 
@@ -36,7 +44,7 @@ impl Phrase {
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
-        &self.0[..self.0[MAX_PHRASE].into()]
+        &self.0[..self.0[MAX_PHRASE_LENGTH].into()]
     }
 }
 
@@ -47,18 +55,19 @@ pub(super) struct Entry {
 }
 
 /// Every byte, and the most frequent words.
-pub(super) fn first_words(survey: &Survey, max_tokens: usize) -> Vec<Entry> {
-    let bytes = survey.bytes();
+pub(super) fn first_words(set: &TrainingSet, max_tokens: usize) -> Vec<Entry> {
+    let bytes = set.bytes();
     let mut counts: HashMap<&[u8], u32> = HashMap::new();
     let mut byte_uses = [0; 256];
     let mut text = Text::new();
-    for block in survey.blocks {
+    for block in set.blocks {
         let share = (block.len() as u64 * WORD_SAMPLE as u64).div_ceil(bytes as u64);
         let block = &block[..block.len().min(share as usize)];
         text.load(block);
         let mut position = 0;
         while position < block.len() {
-            let length = (text.edges(position) & !1 | 1 << MAX_PHRASE).trailing_zeros() as usize;
+            let length =
+                (text.edges(position) & !1 | 1 << MAX_PHRASE_LENGTH).trailing_zeros() as usize;
             let word = &block[position..position + length];
             if counts.len() < MAX_WORDS {
                 *counts.entry(word).or_default() += 1;
@@ -93,29 +102,34 @@ fn most_valuable(mut valued: Vec<(f32, Entry)>, count: usize) -> Vec<Entry> {
 }
 
 /// Prices tokens by a tally: the bits that each saves over the sample, less what it costs to keep.
-pub(super) struct Appraisal<'a> {
-    model: &'a Model,
+pub(super) struct Valuation<'a> {
+    book: &'a Codebook,
     tally: &'a Tally,
     block_count: u32,
     threads: usize,
     /// What a byte of codebook counts for, in bits.
-    rent: f32,
+    bits_per_stored_byte: f32,
     log_total: f32,
     /// By token, in bits.
     costs: Vec<f32>,
 }
 
-impl<'a> Appraisal<'a> {
-    pub(super) fn new(model: &'a Model, tally: &'a Tally, survey: &Survey, rent: f32) -> Self {
+impl<'a> Valuation<'a> {
+    pub(super) fn new(
+        book: &'a Codebook,
+        tally: &'a Tally,
+        set: &TrainingSet,
+        bits_per_stored_byte: f32,
+    ) -> Self {
         let log_total = log2(tally.symbol_count() as f32);
         let costs =
             tally.units.iter().map(|unit| log_total - log2(unit.uses as f32 + 0.5)).collect();
         Self {
-            model,
+            book,
             tally,
-            block_count: survey.blocks.len() as u32,
-            threads: survey.threads,
-            rent,
+            block_count: set.blocks.len() as u32,
+            threads: set.threads,
+            bits_per_stored_byte,
             log_total,
             costs,
         }
@@ -125,11 +139,11 @@ impl<'a> Appraisal<'a> {
     pub(super) fn revised(&self, may_grow: bool, max_tokens: usize) -> Vec<Entry> {
         let shards = in_shards(
             self.threads,
-            self.model.token_count,
-            |_| 8,
-            |run| {
+            self.book.model().token_count,
+            |_| TOKEN_WEIGHT,
+            |part| {
                 let mut text = Text::new();
-                run.filter_map(|token| self.appraise_token(token as u32, &mut text))
+                part.filter_map(|token| self.value_token(token as u32, &mut text))
                     .collect::<Vec<_>>()
             },
         );
@@ -146,11 +160,12 @@ impl<'a> Appraisal<'a> {
         let evenness = spread.blocks as f32 / spread.uses.min(self.block_count) as f32;
         let saving = cost_without - (self.log_total - log2(uses));
         // One use only shows that the token exists; the others show that it recurs.
-        (uses * evenness - 1.0) * saving.max(0.0) - self.rent * (length + TOKEN_OVERHEAD) as f32
+        (uses * evenness - 1.0) * saving.max(0.0)
+            - self.bits_per_stored_byte * (length + TOKEN_OVERHEAD) as f32
     }
 
-    fn appraise_token(&self, token: u32, text: &mut Text) -> Option<(f32, Entry)> {
-        let (bytes, spread) = (self.model.token(token), self.tally.units[token as usize]);
+    fn value_token(&self, token: u32, text: &mut Text) -> Option<(f32, Entry)> {
+        let (bytes, spread) = (self.book.model().token(token), self.tally.units[token as usize]);
         let value = match (bytes.len(), spread.uses) {
             (1, _) => f32::INFINITY,
             (_, 0 | 1) => return None,
@@ -165,9 +180,9 @@ impl<'a> Appraisal<'a> {
         let (mut position, mut cost) = (0, 0.0);
         while position < bytes.len() {
             let allowed = text.lengths_that_fit(position) & !(1 << bytes.len());
-            let (index, window) = (self.model.phrase_index(), text.window(position));
+            let (index, window) = (self.book.phrase_index(), text.window(position));
             let (part, length) = index.longest(window, text.edges(position), allowed, |length| {
-                index.find(self.model, window, length)
+                index.find(self.book.model(), window, length)
             });
             cost += self.costs[part as usize];
             position += length;
@@ -176,7 +191,7 @@ impl<'a> Appraisal<'a> {
     }
 
     fn best_joins(&self, count: usize) -> Vec<(f32, Entry)> {
-        let model = self.model;
+        let model = self.book.model();
         let mut joins = self.tally.joins(self.threads, |first, second, spread| {
             if spread.uses < 2 {
                 return None;
@@ -193,7 +208,7 @@ impl<'a> Appraisal<'a> {
             HashMap::with_capacity(count.min(joins.len()));
         for (value, first, second, uses) in joins.into_iter().take(count) {
             let phrase = Phrase::joined(model.token(first), model.token(second));
-            if model.phrase_index().find(model, &phrase.0, phrase.bytes().len()).is_none() {
+            if self.book.phrase_index().find(model, &phrase.0, phrase.bytes().len()).is_none() {
                 let sums = distinct.entry(phrase).or_default();
                 *sums = (sums.0 + value, sums.1 + uses);
             }

@@ -2,14 +2,17 @@
 
 use bytemuck::Zeroable;
 
-use super::MAX_BLOCK;
-use crate::codebook::MAX_PHRASE;
+use crate::codebook::MAX_PHRASE_LENGTH;
+use crate::codebook::copies::MAX_BLOCK;
 use crate::codebook::window::{WINDOW, Window, common_prefix, words};
+use crate::codec::cpu::with_best_instructions;
 use crate::tokenizer::{EDGE_CHUNK, mark_edges};
 
 /// Shorter copies seldom beat tokens.
 const KEY_BYTES: u32 = 5;
-const PADDED: usize = MAX_BLOCK + 2 * EDGE_CHUNK;
+/// The offsets in a view.
+pub(super) const VIEW: usize = 1 << u16::BITS;
+const PADDED: usize = MAX_BLOCK + VIEW + EDGE_CHUNK;
 
 /// A copy of a block, with its word edges and with zeros after its end. The buffers have a fixed
 /// size, so reading a whole window needs no bounds check anywhere in the block.
@@ -21,18 +24,48 @@ pub(crate) struct Text {
     edges: [u8; 2 * PADDED / 8],
 }
 
+/// The text from some place on. Any `u16` is an offset in it, so reading takes no check at all;
+/// what lies more than a window beyond the text means nothing.
+#[derive(Clone, Copy)]
+pub(super) struct View<'a> {
+    bytes: &'a [u8; VIEW + WINDOW],
+    edges: &'a [u8; VIEW / 8 + size_of::<u64>()],
+}
+
+impl<'a> View<'a> {
+    #[inline(always)]
+    pub(super) fn window(self, offset: u16) -> &'a Window {
+        &self.bytes[offset.into()..].as_chunks().0[0]
+    }
+
+    #[inline(always)]
+    pub(super) fn edges(self, offset: u16) -> u32 {
+        edges_at(self.edges, offset.into())
+    }
+}
+
+#[inline(always)]
+fn edges_at(bitmap: &[u8], position: usize) -> u32 {
+    (u64::from_le_bytes(bitmap[position / 8..].as_chunks().0[0]) >> (position % 8)) as u32
+}
+
 impl Text {
     pub(crate) fn new() -> Box<Self> {
         bytemuck::zeroed_box()
     }
 
-    pub(crate) fn load(&mut self, block: &[u8]) {
+    pub(super) fn load_without_edges(&mut self, block: &[u8]) {
         self.length = block.len();
         self.bytes[..block.len()].copy_from_slice(block);
         self.bytes[block.len()..][..2 * EDGE_CHUNK].fill(0);
-        mark_edges(
-            &self.bytes[..(block.len() + 1).next_multiple_of(EDGE_CHUNK)],
-            &mut self.edges[..],
+    }
+
+    pub(crate) fn load(&mut self, block: &[u8]) {
+        self.load_without_edges(block);
+        let chunks = &self.bytes[..(block.len() + 1).next_multiple_of(EDGE_CHUNK)];
+        with_best_instructions(
+            #[inline(always)]
+            || mark_edges(chunks, &mut self.edges[..]),
         );
         self.edges[0] |= 1;
         // The end is an edge, and the last one.
@@ -44,6 +77,24 @@ impl Text {
     #[inline(always)]
     pub(crate) fn len(&self) -> usize {
         self.length
+    }
+
+    #[inline(always)]
+    pub(super) fn bytes(&self) -> &[u8] {
+        &self.bytes[..self.length]
+    }
+
+    /// The bytes, and a window of zeros.
+    #[inline(always)]
+    pub(super) fn padded(&self) -> &[u8] {
+        &self.bytes[..self.length + WINDOW]
+    }
+
+    /// A view that starts at `position` or up to 7 bytes before it, and where it starts.
+    pub(super) fn view(&self, position: usize) -> (View<'_>, usize) {
+        let base = position / 8 * 8;
+        let bytes = &self.bytes[base..].as_chunks().0[0];
+        (View { bytes, edges: &self.edges[base / 8..].as_chunks().0[0] }, base)
     }
 
     #[inline(always)]
@@ -60,21 +111,20 @@ impl Text {
     /// Has bit `n` set if a word starts or the text ends at `position + n`.
     #[inline(always)]
     pub(crate) fn edges(&self, position: usize) -> u32 {
-        let bits = self.edges[position % (2 * MAX_BLOCK) / 8..].as_chunks().0[0];
-        (u64::from_le_bytes(bits) >> (position % 8)) as u32
+        edges_at(&self.edges, position % (2 * MAX_BLOCK))
     }
 
     /// Has bit `n` set if a token of `n` bytes fits at `position`.
     #[inline(always)]
     pub(crate) fn lengths_that_fit(&self, position: usize) -> u32 {
-        u32::MAX >> MAX_PHRASE.saturating_sub(self.length - position)
+        u32::MAX >> MAX_PHRASE_LENGTH.saturating_sub(self.length - position)
     }
 
-    /// How many bytes from `position` on repeat those from `earlier` on, given that `known` do.
+    /// How many bytes from `position` on repeat those from `earlier` on.
     #[inline(always)]
-    pub(crate) fn match_length(&self, earlier: usize, position: usize, known: usize) -> usize {
+    pub(crate) fn match_length(&self, earlier: usize, position: usize) -> usize {
         let room = self.length - position;
-        let mut length = known;
+        let mut length = 0;
         while length < room {
             let common =
                 common_prefix(self.window(earlier + length), self.window(position + length));

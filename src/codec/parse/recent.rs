@@ -1,5 +1,6 @@
 //! Remembers where in a block each string of a few bytes was last seen.
 
+/// Half a MiB, which a level 2 cache can share with a codebook.
 const MAX_BITS: u32 = 17;
 
 /// A hash table of positions that needs no clearing between blocks: each block's positions are
@@ -41,8 +42,13 @@ impl BlockTable<'_> {
     /// Notes that `key` is at `position`, and gives the last position of a key with the same hash.
     #[inline(always)]
     pub(super) fn replace(&mut self, key: u64, position: usize) -> usize {
-        let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - MAX_BITS);
-        let slot = &mut self.slots[hash as usize & self.mask];
+        let slot = &mut self.slots[self.slot(key)];
         std::mem::replace(slot, self.base + position as u32).saturating_sub(self.base) as usize
+    }
+
+    /// Fibonacci hashing.
+    #[inline(always)]
+    fn slot(&self, key: u64) -> usize {
+        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - MAX_BITS)) as usize & self.mask
     }
 }

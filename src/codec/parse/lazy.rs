@@ -1,0 +1,192 @@
+//! The parser that needs no codebook: LZ77 with hash chains and lazy matching, as in zlib.
+//!
+//! Unlike zlib, it weighs a copy's length against the bits of its distance, tries the latest
+//! distance, and speeds through data in which it finds nothing, as lz4 does.
+
+use std::ops::Range;
+
+use super::recent::{BlockTable, Recent};
+use super::symbols::Parse;
+use super::text::Text;
+use crate::codebook::copies::MIN_COPY;
+use crate::codebook::window::words;
+use crate::codec::cpu::with_best_instructions;
+use crate::codec::scratch::scratch;
+use crate::{Codebook, Effort};
+
+/// Costs here are in sixteenths of a bit.
+const BIT: i32 = 16;
+/// What a repeat usually costs, and a new copy beyond the logarithm of its distance.
+const REPEAT_COST: i32 = 9 * BIT;
+const NEW_COPY_COST: i32 = 9 * BIT;
+const CHAIN_TABLE_BITS: u32 = 17;
+/// A copy of three bytes pays only from nearby, so a small table serves.
+const NEAR_TABLE_BITS: u32 = 13;
+/// A copy this long ends the search, and only its last bytes are hashed.
+const LONG_ENOUGH: usize = 192;
+/// After this many bytes without a copy, and with each as many more, steps may be a byte longer.
+const MISSES_PER_SKIP: usize = 128;
+const MAX_SKIP: usize = 64;
+/// The order-0 entropy is taken over this many bytes.
+const ENTROPY_SAMPLE: usize = 8192;
+
+#[derive(Clone, Copy, Default)]
+struct Match {
+    length: usize,
+    distance: usize,
+    /// Over writing its bytes as literals.
+    saving: i32,
+}
+
+pub(super) struct LazyMatcher {
+    by_three_bytes: Recent,
+    by_four_bytes: Recent,
+    /// For each position: the one before it with the same hash of four bytes.
+    chain: Vec<u32>,
+    /// By byte: its symbol in the built-in codebook.
+    literals: [u8; 256],
+}
+
+impl Default for LazyMatcher {
+    fn default() -> Self {
+        let mut literals = [0; 256];
+        for symbol in 0..=u8::MAX {
+            literals[usize::from(Codebook::built_in().model().token(symbol.into())[0])] = symbol;
+        }
+        let (by_three_bytes, by_four_bytes) = Default::default();
+        Self { by_three_bytes, by_four_bytes, chain: Vec::new(), literals }
+    }
+}
+
+impl LazyMatcher {
+    pub(super) fn parse(&mut self, effort: Effort, text: &Text, parse: &mut Parse) {
+        let mut search = Search {
+            text,
+            by_three_bytes: self.by_three_bytes.for_block(text.len(), NEAR_TABLE_BITS),
+            by_four_bytes: self.by_four_bytes.for_block(text.len(), CHAIN_TABLE_BITS),
+            chain: scratch(&mut self.chain, text.len()),
+            depth: match effort {
+                Effort::Fast => 16,
+                Effort::Best => 256,
+            },
+            literal_cost: literal_cost(text.bytes()),
+            nc: NEW_COPY_COST,
+        };
+        with_best_instructions(
+            #[inline(always)]
+            || search.run(&self.literals, parse),
+        );
+    }
+}
+
+/// The order-0 entropy of a sample, and half a bit because copies take the commonest bytes.
+fn literal_cost(bytes: &[u8]) -> i32 {
+    let mut counts = [0u32; 256];
+    // An odd step does not fall in with fields of 2, 4 or 8 bytes.
+    let sample = bytes.iter().step_by((bytes.len() / ENTROPY_SAMPLE) | 1);
+    let total = sample.len() as f32;
+    sample.for_each(|&byte| counts[usize::from(byte)] += 1);
+    let shares = counts.iter().filter(|&&count| count > 0).map(|&count| count as f32 / total);
+    let entropy: f32 = shares.map(|share| -share * libm::log2f(share)).sum();
+    (entropy * BIT as f32) as i32 + 8 as i32
+}
+
+struct Search<'a> {
+    text: &'a Text,
+    by_three_bytes: BlockTable<'a>,
+    by_four_bytes: BlockTable<'a>,
+    chain: &'a mut [u32],
+    /// How many places of a chain are tried.
+    depth: usize,
+    literal_cost: i32,
+    nc: i32,
+}
+
+impl Search<'_> {
+    #[inline(always)]
+    fn run(&mut self, literals: &[u8; 256], parse: &mut Parse) {
+        let (bytes, model) = (self.text.bytes(), Codebook::built_in().model());
+        let push_literals = |span: Range<usize>, parse: &mut Parse| {
+            parse
+                .symbols
+                .extend(bytes[span].iter().map(|&byte| u32::from(literals[usize::from(byte)])));
+        };
+        self.insert(0);
+        // The bytes from `literal_start` on are not yet in the parse.
+        let (mut literal_start, mut position) = (0, 1);
+        while position < bytes.len() {
+            let latest = parse.latest_distance();
+            let mut found = self.find(position, latest, self.depth, Match::default());
+            if found.saving == 0 {
+                // The step depends on the byte, so that a repeat falls into step with its original.
+                let reach = ((position - literal_start) / MISSES_PER_SKIP).min(MAX_SKIP);
+                position += 1 + usize::from(bytes[position]) * reach / 256;
+                continue;
+            }
+            let mut hashed = position + 1;
+            while found.length < LONG_ENOUGH {
+                let next = self.find(hashed, latest, self.depth / 2, found);
+                hashed += 1;
+                if next.saving <= found.saving {
+                    break;
+                }
+                (position, found) = (position + 1, next);
+            }
+            let end = position + found.length;
+            while position > literal_start.max(found.distance)
+                && bytes[position - 1] == bytes[position - 1 - found.distance]
+            {
+                position -= 1;
+            }
+            push_literals(literal_start..position, parse);
+            parse.push_copy(model, position..end, found.distance);
+            for covered in hashed.max(end.saturating_sub(LONG_ENOUGH))..end {
+                self.insert(covered);
+            }
+            (literal_start, position) = (end, end);
+        }
+        push_literals(literal_start..bytes.len(), parse);
+    }
+
+    /// Hashes `position`. Gives the last position with the same three bytes, and with the same four.
+    #[inline(always)]
+    fn insert(&mut self, position: usize) -> (usize, usize) {
+        let word = words(self.text.window(position))[0];
+        let by_four = self.by_four_bytes.replace(word << 32, position);
+        self.chain[position] = by_four as u32;
+        (self.by_three_bytes.replace(word << 40, position), by_four)
+    }
+
+    /// Hashes `position`, and gives the copy there that saves most, or `rival` if none beats that.
+    #[inline(always)]
+    fn find(&mut self, position: usize, latest: usize, depth: usize, rival: Match) -> Match {
+        let (by_three, mut earlier) = self.insert(position);
+        let (text, mut best) = (self.text, rival);
+        let try_from = |earlier: usize, best: &mut Match| {
+            let (length, distance) = (text.match_length(earlier, position), position - earlier);
+            let cost = match distance == latest {
+                true => REPEAT_COST,
+                false => self.nc + BIT * distance.ilog2() as i32,
+            };
+            let saving = length as i32 * self.literal_cost - cost;
+            if saving > best.saving && length >= MIN_COPY {
+                *best = Match { length, distance, saving };
+            }
+        };
+        try_from(position - latest, &mut best);
+        try_from(by_three, &mut best);
+        for _ in 0..depth {
+            // Only a copy that is as long as the best so far can save more from further away.
+            let last = best.length.saturating_sub(4);
+            let tail = |start: usize| words(text.window(start + last))[0] as u32;
+            if tail(earlier) == tail(position) {
+                try_from(earlier, &mut best);
+            }
+            if earlier == 0 || best.length >= LONG_ENOUGH {
+                break;
+            }
+            earlier = self.chain[earlier] as usize;
+        }
+        best
+    }
+}

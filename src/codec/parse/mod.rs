@@ -1,0 +1,20 @@
+//! From a block's text to symbols. Nothing here is part of a format.
+//!
+//! `greedy` and `cheapest` parse with a codebook of phrases, at the two efforts. `lazy` needs no
+//! codebook.
+
+mod cheapest;
+mod greedy;
+mod history;
+mod lazy;
+mod longest_match;
+mod parser;
+mod recent;
+mod symbols;
+mod text;
+
+pub(crate) use history::index_passages;
+pub(crate) use parser::Parser;
+pub(super) use symbols::Distance;
+pub(crate) use symbols::Parse;
+pub(crate) use text::Text;

@@ -1,0 +1,71 @@
+//! Works through many records, a chunk at a time, on one thread or several.
+
+use super::records::Records;
+use crate::{Error, Result, ordered};
+
+/// A chunk ends once it holds this much. It stays in the cache, and is worth handing to a thread.
+const CHUNK_BYTES: usize = 32 << 10;
+const CHUNK_RECORDS: usize = 1024;
+
+/// Whether records have frames around them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Form {
+    Framed,
+    Bare,
+}
+
+/// One thread's coder and buffers.
+pub(super) struct Worker<C> {
+    coder: C,
+    chunk: Records,
+    results: Records,
+    error: Option<Error>,
+}
+
+/// Appends to `out` what `convert` makes of `records`, in order and up to its first error.
+///
+/// `workers` is kept between calls, and filled up to `threads` with the coders that `new_coder` makes.
+pub(super) fn run<C: Send>(
+    workers: &mut Vec<Worker<C>>,
+    threads: usize,
+    new_coder: impl Fn() -> C,
+    mut records: impl Iterator<Item: AsRef<[u8]>> + Send,
+    out: &mut Records,
+    convert: impl Fn(&mut C, &mut Records, &mut Records) -> Result<()> + Sync,
+) -> Result<()> {
+    workers.resize_with(threads, || Worker {
+        coder: new_coder(),
+        chunk: Records::new(),
+        results: Records::new(),
+        error: None,
+    });
+    let mut fetch = |chunk: &mut Records| {
+        chunk.clear();
+        while chunk.len() < CHUNK_RECORDS
+            && chunk.bytes.len() < CHUNK_BYTES
+            && let Some(record) = records.next()
+        {
+            chunk.push(record.as_ref());
+        }
+        !chunk.is_empty()
+    };
+    if let [Worker { coder, chunk, .. }] = &mut workers[..] {
+        while fetch(chunk) {
+            convert(coder, chunk, out)?;
+        }
+        return Ok(());
+    }
+    ordered::run(
+        workers,
+        |worker| Ok(fetch(&mut worker.chunk)),
+        |Worker { coder, chunk, results, error }| {
+            results.clear();
+            *error = convert(coder, chunk, results).err();
+            Ok(())
+        },
+        |worker| {
+            out.append(&worker.results);
+            worker.error.take().map_or(Ok(()), Err)
+        },
+    )
+}
