@@ -134,7 +134,8 @@ impl Unpacker {
             }
             Decoding::Classic(book) => work(&mut classic::Decoder::new(input, &book)),
         };
-        outcome.map_err(|error| self.explain(path, error))
+        // To `work`, the decoder's verdict is the error of a reader.
+        outcome.map_err(|error| self.explain(path, io::Error::from(error).into()))
     }
 
     /// Like `unpack`, for as much of `range` as the original has.

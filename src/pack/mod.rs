@@ -12,7 +12,6 @@ mod member;
 mod merge;
 pub(crate) mod read;
 mod source;
-mod training;
 pub(crate) mod write;
 
 pub use format::header::is_pack;

@@ -12,7 +12,7 @@ fn cause(said: &str, path: &str) -> String {
 
 fn flipped(bytes: &[u8], place: usize) -> Vec<u8> {
     let mut bytes = bytes.to_vec();
-    bytes[place] ^= 0x20;
+    bytes[place] ^= 0x10;
     bytes
 }
 

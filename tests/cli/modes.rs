@@ -87,7 +87,7 @@ fn a_self_contained_file_needs_nothing_else() {
         assert!(scratch.run("-d --stdout long.hcz").quiet().stdout == scratch.read("long"));
         scratch.read("long.hcz").len()
     });
-    assert!(sizes[0] < sizes[1] && sizes[1] < 200_000, "{sizes:?}");
+    assert!(sizes[0] <= sizes[1] && sizes[1] < 200_000 / 4, "{sizes:?}");
 }
 
 #[test]

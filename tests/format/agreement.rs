@@ -1,8 +1,9 @@
 //! Holds the library to the plain decoder's verdict on any bytes. The fuzz targets use this too.
 
-use hcz::{Codebook, Decompressor, Error, Tokens};
+use hcz::{Codebook, Decompressor, Error, Records, Tokens};
 use twox_hash::XxHash3_64;
 
+use crate::plain::codebook::part_check;
 use crate::plain::{self, Book, Decoded, Reader, Verdict};
 
 /// The same codebooks, loaded by both decoders.
@@ -46,6 +47,19 @@ impl Shelf {
         plain
     }
 
+    /// Like `decode_alike`, for a bare record under the first codebook, alone and in a batch.
+    pub fn decode_bare_alike(&self, record: &[u8], limit: usize) -> Verdict<Vec<u8>> {
+        let real = decode_alone_and_in_a_batch(&self.real[0], true, &[record], limit).remove(0);
+        let plain = plain::bare::decode(record, &self.plain[0], limit);
+        assert!(
+            real.as_ref().ok() == plain.as_ref().ok(),
+            "{:?}, or {:?}",
+            real.err(),
+            plain.err()
+        );
+        plain
+    }
+
     /// Puts right the check of every block up to the first other fault. Gives false if that would
     /// take more than `allowance` bytes of text.
     pub fn mend_checks(&self, data: &mut [u8], allowance: usize) -> bool {
@@ -58,6 +72,37 @@ impl Shelf {
         }
         fault != Some(plain::TOO_LONG)
     }
+}
+
+/// Panics unless batch calls give each of `records` the text or the error that a single call does.
+pub fn decode_alone_and_in_a_batch(
+    book: &Codebook,
+    is_bare: bool,
+    records: &[&[u8]],
+    limit: usize,
+) -> Vec<Result<Vec<u8>, String>> {
+    let mut decompressor = Decompressor::new(book).with_limit(limit as u64);
+    let mut decode = |record: &&[u8]| {
+        let mut text = Vec::new();
+        let result = match is_bare {
+            true => decompressor.decompress_bare(record, &mut text),
+            false => decompressor.decompress(record, &mut text),
+        };
+        assert!(text.len() <= if result.is_ok() { limit } else { 0 });
+        result.map(|()| text).map_err(|error| error.to_string())
+    };
+    let (alone, mut batched) = (Vec::from_iter(records.iter().map(&mut decode)), Vec::new());
+    while batched.len() < records.len() {
+        let (rest, mut texts) = (&records[batched.len()..], Records::new());
+        let result = match is_bare {
+            true => decompressor.decompress_many_bare(rest, &mut texts),
+            false => decompressor.decompress_many(rest, &mut texts),
+        };
+        batched.extend(texts.iter().map(|text| Ok(text.to_vec())));
+        batched.extend(result.err().map(|error| Err(error.to_string())));
+    }
+    assert!(batched == alone, "a batch differs from single calls");
+    alone
 }
 
 /// Panics unless both decoders refuse `file`, or both find the same tokens in it.
@@ -78,13 +123,36 @@ pub fn load_alike(file: &[u8]) -> Verdict<(Codebook, Book)> {
 /// By their number in a codebook file.
 pub const KINDS: [Tokens; 4] = [Tokens::Phrases, Tokens::Words, Tokens::Lines, Tokens::Bytes];
 
-/// Puts right a codebook's length and checksum, if it has room for them.
+/// Puts right a codebook's length, checks and checksum, as far as it has room for them.
 pub fn seal(file: &mut [u8]) {
-    if let Some((sealed, checksum)) = file.split_last_chunk_mut::<8>()
-        && sealed.len() >= 13
-    {
-        let length = sealed.len() as u32 + 8;
-        sealed[9..13].copy_from_slice(&length.to_le_bytes());
+    if file.len() < 21 {
+        return;
+    }
+    let mut head_length = file.len();
+    file[9..13].copy_from_slice(&(head_length as u32).to_le_bytes());
+    if file[8] != 1 {
+        head_length =
+            head_length.min(u32::from_le_bytes(file[13..17].try_into().unwrap()) as usize);
+        let (head, tail) = file.split_at_mut(head_length);
+        mend_part_checks(head.get_mut(17..).unwrap_or_default(), tail);
+    }
+    seal_head(&mut file[..head_length]);
+}
+
+/// Puts right the checksum alone.
+pub fn seal_head(head: &mut [u8]) {
+    if let Some((sealed, checksum)) = head.split_last_chunk_mut() {
         *checksum = XxHash3_64::oneshot(sealed).to_le_bytes();
     }
+}
+
+/// `fields` start with the passage count.
+fn mend_part_checks(mut fields: &mut [u8], mut tail: &[u8]) -> Option<()> {
+    let number = |bytes: &[u8]| usize::from(u16::from_le_bytes([bytes[0], bytes[1]]));
+    for _ in 0..number(fields.split_off_mut(..2)?) {
+        let payload = tail.split_off(..number(fields.split_off_mut(..2)?))?;
+        fields.split_off_mut(..4)?.copy_from_slice(&part_check(payload));
+    }
+    fields.split_off_mut(..4)?.copy_from_slice(&part_check(tail));
+    Some(())
 }

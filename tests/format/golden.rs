@@ -114,7 +114,7 @@ fn valid_files_decode_and_are_of_their_kind() {
         let original = match original {
             Samples(lengths) => lengths.iter().flat_map(|&length| sample(length)).collect(),
             EveryByte => (0..=255).collect(),
-            Tour => Script::tour(&frames[0].book).text,
+            Tour => Script::new(&frames[0].book).tour().text,
         };
         assert!(text == original, "{name} has another text");
         assert!(is_of_its_kind(&frames), "{name} is not of its kind");

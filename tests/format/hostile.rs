@@ -4,11 +4,15 @@ use hcz::{Codebook, Compressor, Effort};
 
 use crate::agreement::{Shelf, load_alike};
 use crate::compress;
-use crate::forge::{self, Parts, Script};
+use crate::forge::{Parts, Script};
+use crate::plain::Version;
 
 /// A codebook of words whose codes have one length, and whose tokens are all `a`.
 fn flat_parts(groups: usize, index_bits: u8) -> Parts {
     Parts {
+        version: Version::Two,
+        passages: Vec::new(),
+        index: Vec::new(),
         kind: 1,
         byte_cost: 0,
         index_bits: vec![index_bits; groups],
@@ -46,7 +50,7 @@ fn the_limit_on_symbols_is_exact_and_the_last_token_works() {
     let book = &shelf.plain[0];
     let mut script = Script::new(book);
     (0..400).for_each(|turn| script.token(Codebook::MAX_TOKENS - 1 - turn % 2));
-    let data = [forge::named_frame(book), script.block(0, true)].concat();
+    let data = script.frame(book);
     assert!(data.len() < script.text.len());
     assert_eq!(shelf.decode_alike(&data).unwrap().text, script.text);
     let data = compress(Compressor::new(&shelf.real[0]).with_effort(Effort::Best), &script.text);
@@ -73,6 +77,7 @@ fn the_most_tables_over_the_most_phrases() {
         distance_tables: vec![[vec![6; 52], vec![7; 24]].concat(); 15],
         next_tables: (0..64).cycle().take(tokens.len() + 74).collect(),
         tokens,
+        ..flat_parts(2, 0)
     };
     let shelf = Shelf::of(&[parts.file()]);
     let text = "1fe000 abc 100 then some other words. ".repeat(200);
@@ -89,6 +94,7 @@ mod under_a_memory_cap {
     use std::process::{Command, Output};
 
     use super::*;
+    use crate::forge;
     use crate::golden::{self, FOLDER};
     use crate::plain::built_in;
 
@@ -104,7 +110,7 @@ mod under_a_memory_cap {
                     script.copy(1 << same.ilog2(), None);
                     rest = &rest[1 << same.ilog2()..];
                 } else {
-                    script.token(book.tokens.iter().position(|token| token == &[byte]).unwrap());
+                    script.spell(&[byte]);
                     rest = &rest[1..];
                 }
             }
@@ -156,7 +162,7 @@ mod under_a_memory_cap {
         (0..4).for_each(|_| script.token(0));
         [1 << 18; 3].into_iter().for_each(|length| script.copy(length, None));
         let blocks = (0..1500).flat_map(|number| script.block(number * script.text.len(), false));
-        let data: Vec<u8> = forge::EMBEDDED_FRAME.into_iter().chain(blocks).collect();
+        let data = forge::embedded_header(Version::Two, &Vec::from_iter(blocks));
         assert_refused(decompress(&data), "too large");
     }
 
@@ -165,7 +171,7 @@ mod under_a_memory_cap {
         let book = built_in_run(&book_of_length(Codebook::MAX_BYTES));
         let text = vec![b'x'; 1 << 17];
         let frame =
-            [&forge::EMBEDDED_FRAME[..], &book, &forge::block(&text, &text, 0, true)].concat();
+            [forge::embedded_header(Version::Two, &book), forge::stored(&text, 0, true)].concat();
         let output = decompress(&frame.repeat(20));
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
         assert!(output.stdout == text.repeat(20));

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use hcz::{Compressor, Effort};
 
 use crate::agreement::{Shelf, load_alike, seal};
-use crate::forge::{self, Parts, Script};
+use crate::forge::{Parts, Script};
 use crate::written::any_length;
 use crate::{compress, for_seeds, golden};
 
@@ -87,8 +87,8 @@ fn mutated_blocks_under_any_codebook() {
     for_seeds(100, |rng| {
         let shelf = Shelf::of(&[Parts::random(rng).file()]);
         let (book, length) = (&shelf.plain[0], any_length(rng));
-        let block = Script::random(rng, book, length).block(0, true);
-        verdicts.on_mutants_of(rng, &shelf, &[forge::named_frame(book), block].concat());
+        let data = Script::random(rng, book, length).frame(book);
+        verdicts.on_mutants_of(rng, &shelf, &data);
     });
     verdicts.include(PAYLOAD_VERDICTS);
 }

@@ -1,14 +1,14 @@
 //! What the library writes, the plain decoder reads. What the document allows, the library reads.
 
-use std::io::Write;
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use fastrand::Rng;
-use hcz::{Compressor, Effort, Encoder, Tokens, Trainer};
+use hcz::{Compressor, Decoder, Effort, Encoder, Tokens, Trainer};
 
 use crate::agreement::{KINDS, Shelf};
-use crate::forge::{self, Parts, Script};
+use crate::forge::{self, CHANGE, Parts, Script};
 use crate::plain::payload::{Contents, Symbol};
-use crate::plain::{Decoded, Source, built_in};
+use crate::plain::{Decoded, Source, Version, built_in};
 use crate::{compress, for_seeds, golden};
 
 const EFFORTS: [Effort; 2] = [Effort::Fast, Effort::Best];
@@ -98,11 +98,11 @@ fn every_symbol_count_around_a_round_and_a_change_of_lanes() {
 #[test]
 fn several_blocks_of_several_rounds_with_several_tables() {
     let shelf = Shelf::of(&[golden::read("books/phrases.book")]);
-    let text = any_text(&mut Rng::with_seed(2), 20_000);
-    let mut rng = Rng::with_seed(0);
-    let mut shuffled = Vec::new();
+    // The codebook's own tokens, or tables of the block's own would do better.
+    let (mut rng, mut shuffled) = (Rng::with_seed(0), Vec::new());
+    let tokens = Vec::from_iter(shelf.plain[0].tokens.iter().filter(|token| token.len() > 5));
     while shuffled.len() < BLOCK + 5000 {
-        shuffled.extend(text[rng.usize(..text.len())..].iter().take(rng.usize(..20)));
+        shuffled.extend(*rng.choice(&tokens).unwrap());
     }
     for effort in EFFORTS {
         let coded = round_trip(&shelf, effort, &shuffled);
@@ -135,7 +135,14 @@ fn self_contained_texts_alone_and_joined() {
         all_data.extend(data);
         all_text.extend(text);
     });
+    let mut rng = Rng::with_seed(0);
+    let lines = Vec::from_iter(
+        (0..9000).flat_map(|_| format!("{}\n", rng.u32(..40) * 77_777).into_bytes()),
+    );
+    all_data.extend(compress(Compressor::self_contained(Tokens::Lines), &lines));
+    all_text.extend(lines);
     let frames = check(&Shelf::default(), &all_data, &all_text).frames;
+    assert!(frames.iter().all(|frame| frame.version == Version::Two));
     for source in [Source::BuiltIn, Source::Embedded] {
         assert!(frames.iter().any(|frame| frame.source == source), "{source:?}");
     }
@@ -165,8 +172,8 @@ fn any_symbols_under_any_codebook() {
         let shelf = Shelf::of(&[Parts::random(rng).file()]);
         let book = &shelf.plain[0];
         let length = any_length(rng) * rng.choice([1, 1, 1, 1, 1, 1, 1, 40]).unwrap();
-        let script = Script::random(rng, book, length);
-        let data = [forge::named_frame(book), script.block(0, true)].concat();
+        let mut script = Script::random(rng, book, length);
+        let data = script.frame(book);
         check(&shelf, &data, &script.text);
         for effort in EFFORTS {
             round_trip(&shelf, effort, &script.text[..script.text.len().min(20_000)]);
@@ -178,8 +185,71 @@ fn any_symbols_under_any_codebook() {
 fn any_symbols_under_the_built_in_codebook() {
     for_seeds(300, |rng| {
         let length = any_length(rng);
-        let script = Script::random(rng, built_in::book(), length);
-        let data = [&forge::BUILT_IN_FRAME[..], &script.block(0, true)].concat();
+        let mut script = Script::random(rng, built_in::book(), length);
+        let data = [forge::built_in_header(script.version), script.block(0, true)].concat();
         check(&Shelf::default(), &data, &script.text);
+    });
+}
+
+#[test]
+fn any_changes_of_codebook() {
+    for_seeds(40, |rng| {
+        let files = [Parts::random(rng).file(), Parts::random(rng).file()];
+        let (shelf, embedded) = (Shelf::of(&files), forge::stored(&files[1], 0, true));
+        let (mut data, mut text, mut expected) = (Vec::new(), Vec::new(), Vec::new());
+        for turn in 0..6 {
+            let (source, book, header) = match rng.u8(..3) {
+                0 => (
+                    Source::Named,
+                    &shelf.plain[0],
+                    forge::named_header(Version::Two, &shelf.plain[0]),
+                ),
+                1 => (Source::BuiltIn, built_in::book(), forge::built_in_header(Version::Two)),
+                _ => (
+                    Source::Embedded,
+                    &shelf.plain[1],
+                    forge::embedded_header(Version::Two, &embedded),
+                ),
+            };
+            if turn > 0 {
+                expected.push((text.len(), source));
+                data.extend(CHANGE);
+            }
+            data.extend(header);
+            for _ in 0..rng.u8(..3) {
+                let mut script = Script::random(rng, book, 600);
+                script.version = Version::Two;
+                data.extend(script.block(text.len(), false));
+                text.extend(script.text);
+            }
+        }
+        data.extend(forge::stored(b"", text.len(), true));
+        let changes = check(&shelf, &data, &text).frames.remove(0).changes;
+        assert!(changes.iter().map(|change| (change.offset, change.source)).eq(expected));
+
+        let mut decoder = Decoder::new(Cursor::new(&data), shelf.decompressor());
+        for start in (0..20).map(|_| rng.usize(..=text.len())) {
+            let mut found = Vec::new();
+            decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+            decoder.by_ref().take(300).read_to_end(&mut found).unwrap();
+            assert!(found == text[start..text.len().min(start + 300)]);
+        }
+    });
+}
+
+#[test]
+fn bare_records_under_any_codebook() {
+    for_seeds(200, |rng| {
+        let shelf = Shelf::of(&[Parts::random(rng).file()]);
+        let length = any_length(rng);
+        let mut script = Script::random(rng, &shelf.plain[0], length);
+        let effort = rng.choice(EFFORTS).unwrap();
+        let mut written = Vec::new();
+        Compressor::new(&shelf.real[0])
+            .with_effort(effort)
+            .compress_bare(&script.text, &mut written);
+        for record in [script.bare(), written] {
+            assert!(shelf.decode_bare_alike(&record, usize::MAX).unwrap() == script.text);
+        }
     });
 }

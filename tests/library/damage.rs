@@ -128,7 +128,7 @@ fn each_fault_has_its_own_error() {
     let cases: [(&[u8], &str); 12] = [
         (b"plain text", "not an hcz file"),
         (b"\xC8", "cut short"),
-        (b"\xC8\x5A\x21", "written in a newer version of the format (2)"),
+        (b"\xC8\x5A\x31", "written in a newer version of the format (3)"),
         (b"\xC8\x5A\x01", "damaged: there is no format version 0"),
         (b"\xC8\x5A\x13", "damaged: unknown codebook source 3"),
         (b"\xC8\x5A\x11\x81\x00", "damaged: a length is not in its shortest form"),
@@ -152,7 +152,7 @@ fn each_fault_has_its_own_error() {
 fn an_embedded_codebook_must_be_one_and_of_bounded_size() {
     let mut packed =
         pack(Compressor::self_contained(Tokens::Phrases), b"these bytes are no codebook");
-    packed[2] = 0x12;
+    packed[2] = 0x22;
     assert_eq!(
         unpack(&packed).unwrap_err().to_string(),
         "damaged: the embedded codebook is not a codebook"
@@ -197,7 +197,7 @@ fn the_limit_bounds_embedded_codebooks_too() {
         encoder.finish().unwrap().split_off(3)
     };
     let empty_frame =
-        [b"\xC8\x5A\x12".to_vec(), built_in_run(book.as_bytes()), built_in_run(b"")].concat();
+        [b"\xC8\x5A\x22".to_vec(), built_in_run(book.as_bytes()), built_in_run(b"")].concat();
     let most = Codebook::MAX_BYTES / book.as_bytes().len();
 
     let (mut limited, mut out) = (Decompressor::self_contained().with_limit(0), Vec::new());

@@ -54,6 +54,13 @@ pub fn prose(seed: u64, length: usize) -> Vec<u8> {
     text
 }
 
+/// A few words in random order, which a codebook of words suits far better than copies do.
+pub fn word_salad(seed: u64, length: usize) -> Vec<u8> {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let words = std::iter::repeat_with(|| format!("{:x} ", random.u32(32..64) * 77_777));
+    words.flat_map(String::into_bytes).take(length).collect()
+}
+
 pub fn train(tokens: Tokens, text: &[u8]) -> Codebook {
     let mut trainer = Trainer::new(tokens);
     trainer.add(text);

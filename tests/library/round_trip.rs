@@ -106,7 +106,7 @@ fn the_thread_count_changes_nothing() {
 
 #[test]
 fn long_self_contained_text_is_the_same_at_any_thread_count() {
-    let text = prose(5, 4 * BLOCK + 999);
+    let text = word_salad(5, 4 * BLOCK + 999);
     let compressor = || Compressor::self_contained(Tokens::Words);
     let packed = assert_routes_agree(|| compressor().with_threads(2), &text, 70_001);
     assert!(packed == pack(compressor(), &text));
@@ -138,20 +138,20 @@ fn a_codebook_is_embedded_only_where_it_pays() {
         assert_eq!(embedded_bytes(tokens, &prose(7, 500)), 0);
         assert_eq!(embedded_bytes(tokens, &noise(7, 20_000)), 0);
     }
-    assert!(embedded_bytes(Tokens::Phrases, &prose(7, 200_000)) > 0);
+    assert!(embedded_bytes(Tokens::Phrases, &prose(7, 2 * BLOCK)) > 0);
 }
 
 #[test]
 fn joined_files_of_every_sort_decode_and_are_summarised() {
-    let (short, long) = (prose(8, 300), prose(9, 200_000));
+    let (short, long) = (prose(8, 300), word_salad(9, 200_000));
     let frames = [
         pack(Compressor::new(&BOOKS[1]), &short),
-        pack(Compressor::self_contained(Tokens::Phrases), &long),
+        pack(Compressor::self_contained(Tokens::Words), &long),
         pack(Compressor::new(&BOOKS[0]), b""),
         pack(Compressor::self_contained(Tokens::Phrases), &short),
-        pack(Compressor::new(&BOOKS[1]), &long),
+        pack(Compressor::new(&BOOKS[1]), &short),
     ];
-    let (joined, text) = (frames.concat(), [&short[..], &long, &short, &long].concat());
+    let (joined, text) = (frames.concat(), [&short[..], &long, &short, &short].concat());
     for threads in [1, 2] {
         let lookup = |id| Ok(BOOKS.iter().find(|book| book.id() == id).unwrap().clone());
         assert_decodes(
@@ -163,6 +163,7 @@ fn joined_files_of_every_sort_decode_and_are_summarised() {
     }
     let summary = Summary::read_from(joined.as_slice()).unwrap();
     assert_eq!((summary.frames, summary.blocks, summary.stored_blocks), (5, 5, 1));
+    assert!(summary.embedded_bytes > 0);
     assert_eq!(summary.codebooks, [BOOKS[1].id(), BOOKS[0].id()]);
 }
 

@@ -11,8 +11,8 @@ use crate::fixtures::*;
 
 /// A join of every sort of frame, with many small blocks, and its text.
 static JOINED: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {
-    let (random, short, long) = (noise(30, 30_000), prose(31, 700), prose(32, 40_000));
-    let mut embedding = hcz::Encoder::new(Vec::new(), Compressor::self_contained(Tokens::Phrases));
+    let (random, short, long) = (noise(30, 30_000), prose(31, 700), word_salad(32, 40_000));
+    let mut embedding = hcz::Encoder::new(Vec::new(), Compressor::self_contained(Tokens::Words));
     for piece in long.chunks(25_000) {
         io::Write::write_all(&mut embedding, piece).unwrap();
         io::Write::flush(&mut embedding).unwrap();
@@ -174,7 +174,7 @@ fn a_seek_notices_every_cut() {
     for seek in [SeekFrom::Start(400), SeekFrom::End(-50)] {
         for length in 0..packed.len() {
             let error = read_from(&packed[..length], seek, u64::MAX).unwrap_err();
-            assert_eq!(error.kind(), ErrorKind::InvalidData);
+            assert_eq!(error.kind(), ErrorKind::UnexpectedEof);
             assert!(matches!(error.into(), Error::CutShort), "{length}");
         }
     }

@@ -158,9 +158,15 @@ fn phrases_beat_words_and_the_cheapest_path_beats_the_greedy_one() {
 
 #[test]
 fn zeros_after_the_end_are_not_taken_for_text() {
-    let book = train(Tokens::Phrases, &b"key\0\0\0\0\0\0\0\0\0\0\0\0 ".repeat(2000));
+    let (mut trainer, word) = (Trainer::new(Tokens::Phrases), [&b" key"[..], &[0; 12]].concat());
+    (0..2000).for_each(|_| trainer.add(&word));
+    let book = trainer.finish().unwrap();
+    assert!(book.codes(0).any(|(_, token)| token == word));
     for length in 0..40 {
-        let text = [&b" key"[..], &vec![0; length]].concat();
-        assert!(packed_size(&book, Effort::Fast, &text) <= text.len() + 13);
+        let text = [&word.repeat(4)[..], b" key", &vec![0; length]].concat();
+        // A stored block would come back whatever the parser did.
+        for effort in [Effort::Fast, Effort::Best] {
+            assert!(packed_size(&book, effort, &text) < text.len(), "{length}");
+        }
     }
 }

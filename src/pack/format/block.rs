@@ -44,10 +44,6 @@ impl Sealer {
         self
     }
 
-    pub(in crate::pack) fn size(&self) -> usize {
-        self.block.len()
-    }
-
     /// The block that was encoded last, for `position` in the file.
     pub(in crate::pack) fn seal(&mut self, position: u64) -> &[u8] {
         let (field, body) = self.block.split_at_mut(CHECK_BYTES);

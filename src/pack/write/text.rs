@@ -8,17 +8,23 @@ use super::options::PackOptions;
 use super::sink::Sink;
 use super::spool::Spool;
 use crate::codec::MAX_BLOCK;
+use crate::container::{Choice, Chooser};
 use crate::pack::books;
 use crate::pack::format::block::Sealer;
 use crate::pack::format::block_rows::{Block, Place, count_line_feeds};
 use crate::pack::index::BlockGrams;
 use crate::pack::source::Extent;
-use crate::pack::training::{Choice, Chooser};
 use crate::{Codebook, Effort, Error, Result, ordered};
 
 /// A batch may get a codebook of its own. On the Linux source, one for about this much text gives
 /// a pack 10% smaller than one for all.
 const BATCH_BYTES: usize = 64 << 20;
+
+/// No codebook earns its bytes on less text than this.
+const LEAST_TO_TRAIN_ON: usize = 4 << 10;
+
+/// Training reads about this much of a batch, which bounds its time and memory.
+const SAMPLE_BYTES: usize = 24 << 20;
 
 /// Smaller blocks lose a few percent, and larger ones make reading one member slower than unzip.
 const DEFAULT_BLOCK_SIZE: usize = 64 << 10;
@@ -68,7 +74,12 @@ impl TextWriter {
             pending: Vec::new(),
             member_ends: Vec::new(),
             place,
-            chooser: Chooser::new(options.effort, options.threads()),
+            chooser: Chooser::new(
+                options.effort,
+                options.threads(),
+                LEAST_TO_TRAIN_ON,
+                SAMPLE_BYTES,
+            ),
             book,
             workers: (0..options.threads()).map(|_| Worker::default()).collect(),
             blocks: Spool::new(),
@@ -172,7 +183,7 @@ impl TextWriter {
             Some(given) => Choice::New(given.clone(), books::stored_form(given)),
             None => {
                 let blocks: Vec<_> = cuts.iter().map(|cut| &self.pending[cut.clone()]).collect();
-                self.chooser.choose(&blocks, current)?
+                self.chooser.choose(&blocks, current, books::stored_form)
             }
         };
         let stored = match choice {

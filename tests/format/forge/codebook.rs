@@ -2,11 +2,17 @@
 
 use fastrand::Rng;
 
+use super::{LANES, Script};
 use crate::agreement::seal;
-use crate::plain::codebook::{COPY_GROUPS, DISTANCE_GROUPS, PHRASES};
+use crate::plain::codebook::{COPY_GROUPS, PASSAGE, PHRASES, distance_groups};
+use crate::plain::{Book, Version};
 
 #[derive(Clone)]
 pub struct Parts {
+    pub version: Version,
+    /// Their payloads.
+    pub passages: Vec<Vec<u8>>,
+    pub index: Vec<u8>,
     pub kind: u8,
     pub byte_cost: u8,
     pub index_bits: Vec<u8>,
@@ -27,10 +33,40 @@ impl Parts {
         }
         index_bits.push(8);
         let (tables, distance_tables) = (rng.choice([1, 2, 7, 64]).unwrap(), rng.usize(1..=15));
-        Self::of_shape(rng, 0, index_bits, tables, distance_tables)
+        let parts = Self::of_shape(rng, 0, index_bits, tables, distance_tables);
+        match parts.version {
+            Version::One => parts,
+            Version::Two => {
+                let count = rng.choice([0, 1, 2, 5]).unwrap();
+                parts.with_passages(rng, count)
+            }
+        }
     }
 
-    fn of_shape(
+    /// Some are stored and some coded, in any layout. The index is noise, with or without the
+    /// start that this release looks for.
+    pub fn with_passages(mut self, rng: &mut Rng, count: usize) -> Self {
+        self.version = Version::Two;
+        self.distance_tables.fill_with(|| random_lengths(rng, distance_groups(count)));
+        self.passages = vec![vec![0]; count];
+        let book = Book::parse(&self.file()).unwrap();
+        self.passages.fill_with(|| {
+            let (lanes, sort) = (rng.choice(LANES).unwrap(), rng.u8(..4));
+            let mut script = if sort == 0 {
+                Script::with_own_tables(lanes)
+            } else {
+                Script::in_lanes(&book, lanes)
+            };
+            script.passage_count = 0;
+            script.fill(rng, PASSAGE);
+            if sort == 1 { script.text } else { script.payload() }
+        });
+        self.index = rng.choice([&b""[..], b"px01", b"px01"]).unwrap().to_vec();
+        self.index.extend((0..rng.choice([0, 3, 4, 50]).unwrap()).map(|_| rng.u8(..)));
+        self
+    }
+
+    pub fn of_shape(
         rng: &mut Rng,
         kind: u8,
         index_bits: Vec<u8>,
@@ -48,12 +84,15 @@ impl Parts {
         let groups = index_bits.len() + copy_groups;
         let next_count = if tables > 1 { token_count + copy_groups } else { 0 };
         Self {
+            version: rng.choice([Version::One, Version::Two, Version::Two]).unwrap(),
+            passages: Vec::new(),
+            index: Vec::new(),
             kind,
             byte_cost: rng.u8(..),
             index_bits,
             tables: (0..tables).map(|_| random_lengths(rng, groups)).collect(),
             distance_tables: (0..distance_tables)
-                .map(|_| random_lengths(rng, DISTANCE_GROUPS))
+                .map(|_| random_lengths(rng, distance_groups(0)))
                 .collect(),
             next_tables: (0..next_count).map(|_| rng.u8(..tables)).collect(),
             tokens,
@@ -61,7 +100,16 @@ impl Parts {
     }
 
     pub fn file(&self) -> Vec<u8> {
-        let mut file = b"\x89HCZBOOK\x01\0\0\0\0".to_vec();
+        let mut file = [&b"\x89HCZBOOK"[..], &[self.version as u8, 0, 0, 0, 0]].concat();
+        if self.version == Version::Two {
+            file.extend([0; 4]);
+            file.extend((self.passages.len() as u16).to_le_bytes());
+            for payload in &self.passages {
+                file.extend((payload.len() as u16).to_le_bytes());
+                file.extend([0; 4]);
+            }
+            file.extend([0; 4]);
+        }
         file.extend([self.kind, self.byte_cost]);
         file.extend([self.tables.len() as u8, self.distance_tables.len() as u8]);
         file.extend((self.index_bits.len() as u16).to_le_bytes());
@@ -79,6 +127,11 @@ impl Parts {
         }
         file.extend(self.tokens.concat());
         file.extend([0; 8]);
+        if self.version == Version::Two {
+            let head_length = file.len() as u32;
+            file[13..17].copy_from_slice(&head_length.to_le_bytes());
+            file.extend(self.passages.iter().flatten().chain(&self.index));
+        }
         seal(&mut file);
         file
     }
@@ -95,7 +148,7 @@ fn random_token(rng: &mut Rng) -> Vec<u8> {
 }
 
 /// A complete code, from flat to as lopsided as 16 bits allow.
-fn random_lengths(rng: &mut Rng, count: usize) -> Vec<u8> {
+pub fn random_lengths(rng: &mut Rng, count: usize) -> Vec<u8> {
     let lopsidedness = rng.f32();
     let mut lengths = vec![0];
     while lengths.len() < count {

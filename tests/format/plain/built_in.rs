@@ -36,6 +36,7 @@ fn from_document() -> Book {
         distance_tables: vec![Table::new(distances).unwrap()],
         next_tables: vec![0; tokens.len() + COPY_GROUPS],
         tokens,
+        passages: Default::default(),
     }
 }
 

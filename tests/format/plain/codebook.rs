@@ -1,13 +1,16 @@
 //! A codebook file.
 
+use std::sync::{Arc, OnceLock};
+
 use twox_hash::XxHash3_64;
 
+use super::payload::{self, Version, bucket};
 use super::reading::{Bytes, Table};
 use super::{CUT_SHORT, Verdict, require};
 
 pub const PHRASES: usize = 0;
 pub const COPY_GROUPS: usize = 74;
-pub const DISTANCE_GROUPS: usize = 76;
+pub const PASSAGE: usize = 4096;
 
 #[derive(Clone)]
 pub struct Book {
@@ -20,20 +23,46 @@ pub struct Book {
     /// For each token, then for each copy group.
     pub next_tables: Vec<u8>,
     pub tokens: Vec<Vec<u8>>,
+    pub passages: Arc<Vec<Passage>>,
+}
+
+pub struct Passage {
+    payload: Vec<u8>,
+    text: OnceLock<Verdict<Vec<u8>>>,
+}
+
+pub fn part_check(bytes: &[u8]) -> [u8; 4] {
+    (XxHash3_64::oneshot(bytes) as u32).to_le_bytes()
+}
+
+pub fn distance_groups(passage_count: usize) -> usize {
+    let furthest = (1 << 20) + PASSAGE * passage_count;
+    (0..).find(|&group| 1 + bucket(group).1 > furthest).unwrap()
 }
 
 impl Book {
     pub fn parse(file: &[u8]) -> Verdict<Self> {
-        let (id, body) = unwrap(file)?;
-        Self::from_body(id, &mut Bytes::new(body)).map_err(|fault| match fault {
+        let (id, body, tail) = unwrap(file)?;
+        Self::from_body(id, &mut Bytes::new(body), tail).map_err(|fault| match fault {
             CUT_SHORT => "fields overrun the codebook",
             other => other,
         })
     }
 
-    fn from_body(id: u32, bytes: &mut Bytes) -> Verdict<Self> {
+    pub fn passage(&self, number: usize) -> Verdict<&[u8]> {
+        let Passage { payload, text } = &self.passages[number];
+        let text = text.get_or_init(|| match payload.len() {
+            PASSAGE => Ok(payload.clone()),
+            _ => Ok(payload::decode_as(Version::Two, payload, PASSAGE, self, 0)?.0),
+        });
+        text.as_deref().map_err(|_| "a passage does not decode")
+    }
+
+    fn from_body(id: u32, bytes: &mut Bytes, tail: Option<&[u8]>) -> Verdict<Self> {
+        let passages = Arc::new(tail.map_or(Ok(Vec::new()), |tail| passages(bytes, tail))?);
         let kind = bytes.integer(1)?;
         require(kind <= 3, "reserved kind")?;
+        require(kind == PHRASES || passages.is_empty(), "passages without phrases")?;
         let _byte_cost = bytes.integer(1)?;
         let (table_counts, distance_table_counts, copy_groups, copy_symbols) = match kind {
             PHRASES => (1..=64, 1..=15, COPY_GROUPS, 2064),
@@ -47,7 +76,8 @@ impl Book {
         let (token_groups, token_count) = token_groups(bytes)?;
         require(token_count + copy_symbols <= 1 << 21, "symbol count")?;
         let tables = tables_of(bytes, table_count, token_groups.len() + copy_groups)?;
-        let distance_tables = tables_of(bytes, distance_table_count, DISTANCE_GROUPS)?;
+        let distance_tables =
+            tables_of(bytes, distance_table_count, distance_groups(passages.len()))?;
         let next_tables = match table_count {
             1 => vec![0; token_count + copy_groups],
             _ => bytes.take(token_count + copy_groups)?.to_vec(),
@@ -55,23 +85,41 @@ impl Book {
         require(next_tables.iter().all(|&next| usize::from(next) < table_count), "next table")?;
         let tokens = tokens(bytes, token_count)?;
         require(kind != PHRASES || has_every_byte(&tokens), "a single byte is missing")?;
-        Ok(Self { id, kind, token_groups, tables, distance_tables, next_tables, tokens })
+        Ok(Self { id, kind, token_groups, tables, distance_tables, next_tables, tokens, passages })
     }
 }
 
-/// Gives the id, and the fields between the file length and the checksum.
-fn unwrap(file: &[u8]) -> Verdict<(u32, &[u8])> {
+/// Gives the id, the fields between the lengths and the checksum, and in version 2 what follows.
+fn unwrap(file: &[u8]) -> Verdict<(u32, &[u8], Option<&[u8]>)> {
     let mut bytes = Bytes::new(file);
     require(bytes.take(8)? == b"\x89HCZBOOK", "signature")?;
-    require(bytes.integer(1)? == 1, "codebook version")?;
+    let version = bytes.integer(1)?;
+    require((1..=2).contains(&version), "codebook version")?;
     let length = bytes.integer(4)?;
     require(length <= 1 << 26, "file length")?;
     require(length <= file.len(), CUT_SHORT)?;
     require(length == file.len(), "bytes follow the codebook")?;
-    let body = bytes.take(bytes.left().saturating_sub(8))?;
+    let head_length = if version == 1 { length } else { bytes.integer(4)? };
+    require(head_length <= length, "head length")?;
+    let body = bytes.take(head_length.checked_sub(bytes.position + 8).ok_or(CUT_SHORT)?)?;
     let checksum = XxHash3_64::oneshot(&file[..bytes.position]);
     require(bytes.take(8)? == checksum.to_le_bytes(), "codebook checksum")?;
-    Ok((checksum as u32, body))
+    Ok((checksum as u32, body, (version == 2).then_some(&file[head_length..])))
+}
+
+fn passages(bytes: &mut Bytes, mut tail: &[u8]) -> Verdict<Vec<Passage>> {
+    let count = bytes.integer(2)?;
+    require(count <= 1024, "passage count")?;
+    let mut passages = Vec::new();
+    for _ in 0..count {
+        let length = bytes.integer(2)?;
+        require((1..=PASSAGE).contains(&length), "passage length")?;
+        let payload = tail.split_off(..length).ok_or("passages overrun the codebook")?;
+        require(bytes.take(4)? == part_check(payload), "passage check")?;
+        passages.push(Passage { payload: payload.to_vec(), text: OnceLock::new() });
+    }
+    require(bytes.take(4)? == part_check(tail), "index check")?;
+    Ok(passages)
 }
 
 fn token_groups(bytes: &mut Bytes) -> Verdict<(Vec<(usize, usize)>, usize)> {

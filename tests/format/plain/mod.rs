@@ -1,9 +1,11 @@
 //! A slow decoder written from `docs/format.md` alone. It shares no code with the library, so
 //! where the two agree, the document describes the library.
 
+pub mod bare;
 pub mod built_in;
 pub mod codebook;
 pub mod index;
+pub mod own_tables;
 pub mod pack;
 pub mod pack_rows;
 pub mod payload;
@@ -13,6 +15,7 @@ use twox_hash::XxHash3_64;
 
 pub use codebook::Book;
 use payload::Contents;
+pub use payload::Version;
 use reading::Bytes;
 
 /// The error is the rule that the data breaks.
@@ -38,9 +41,18 @@ pub enum Source {
 }
 
 pub struct Frame {
+    pub version: Version,
     pub source: Source,
     pub book: Book,
     pub blocks: Vec<Block>,
+    pub changes: Vec<Change>,
+}
+
+pub struct Change {
+    /// The bytes of the frame's text before it.
+    pub offset: usize,
+    pub source: Source,
+    pub book: Book,
 }
 
 pub struct Block {
@@ -75,24 +87,48 @@ impl<'a> Reader<'a> {
     pub fn file(&mut self) -> Verdict<Decoded> {
         let mut text = Vec::new();
         let mut frames = vec![self.frame(&mut text)?];
-        while self.bytes.left() > 0 {
+        while self.bytes.rest().iter().any(|&byte| byte != 0) {
             frames.push(self.frame(&mut text)?);
         }
+        let (padding, length) = (self.bytes.left(), self.bytes.position + self.bytes.left());
+        require(padding == 0 || length % 512 == 0, "length of the padding")?;
         Ok(Decoded { text, frames })
     }
 
     fn frame(&mut self, text: &mut Vec<u8>) -> Verdict<Frame> {
+        let (version, source, book) = self.header()?;
+        let (start, mut blocks, mut changes) = (text.len(), Vec::new(), Vec::<Change>::new());
+        loop {
+            if version == Version::Two && self.bytes.rest().starts_with(&[0, 0]) {
+                self.bytes.take(2)?;
+                let (version, source, book) = self.header()?;
+                require(version == Version::Two, "version of a change")?;
+                changes.push(Change { offset: text.len() - start, source, book });
+                continue;
+            }
+            let current = changes.last().map_or(&book, |change| &change.book);
+            let (block, last) = self.block(version, current, text.len() - start, text)?;
+            blocks.push(block);
+            if last {
+                return Ok(Frame { version, source, book, blocks, changes });
+            }
+        }
+    }
+
+    fn header(&mut self) -> Verdict<(Version, Source, Book)> {
         require(self.bytes.take(2)? == [0xC8, 0x5A], "magic")?;
         let descriptor = self.bytes.integer(1)?;
-        require(descriptor / 16 == 1, "frame version")?;
-        let (source, book) = match descriptor % 16 {
-            0 => (Source::Named, self.named_book()?),
-            1 => (Source::BuiltIn, built_in::book().clone()),
-            2 => (Source::Embedded, self.embedded_book()?),
-            _ => return Err("reserved source"),
+        let version = match descriptor / 16 {
+            1 => Version::One,
+            2 => Version::Two,
+            _ => return Err("frame version"),
         };
-        let blocks = self.run(&book, text)?;
-        Ok(Frame { source, book, blocks })
+        Ok(match descriptor % 16 {
+            0 => (version, Source::Named, self.named_book()?),
+            1 => (version, Source::BuiltIn, built_in::book().clone()),
+            2 => (version, Source::Embedded, self.embedded_book(version)?),
+            _ => return Err("reserved source"),
+        })
     }
 
     fn named_book(&mut self) -> Verdict<Book> {
@@ -101,25 +137,20 @@ impl<'a> Reader<'a> {
         found.cloned().ok_or("unknown codebook")
     }
 
-    fn embedded_book(&mut self) -> Verdict<Book> {
+    fn embedded_book(&mut self, version: Version) -> Verdict<Book> {
         let mut file = Vec::new();
-        self.run(built_in::book(), &mut file)?;
+        while !self.block(version, built_in::book(), file.len(), &mut file)?.1 {}
         Book::parse(&file)
     }
 
-    fn run(&mut self, book: &Book, text: &mut Vec<u8>) -> Verdict<Vec<Block>> {
-        let start = text.len();
-        let mut blocks = Vec::new();
-        loop {
-            let (block, last) = self.block(book, text.len() - start, text)?;
-            blocks.push(block);
-            if last {
-                return Ok(blocks);
-            }
-        }
-    }
-
-    fn block(&mut self, book: &Book, offset: usize, out: &mut Vec<u8>) -> Verdict<(Block, bool)> {
+    /// Also gives whether the block is the last.
+    fn block(
+        &mut self,
+        version: Version,
+        book: &Book,
+        offset: usize,
+        out: &mut Vec<u8>,
+    ) -> Verdict<(Block, bool)> {
         let length = self.bytes.varint()?;
         require(length <= 1 << 20, "block length")?;
         let packed = self.bytes.varint()?;
@@ -134,7 +165,8 @@ impl<'a> Reader<'a> {
         let (text, coded) = if payload_length == length {
             (payload.to_vec(), None)
         } else {
-            let (text, contents) = payload::decode(payload, length, book)?;
+            let (text, contents) =
+                payload::decode_as(version, payload, length, book, book.passages.len())?;
             (text, Some(contents))
         };
         let right_check = block_check(&text, offset, last);

@@ -1,8 +1,14 @@
 //! A coded payload.
 
-use super::codebook::Book;
+use super::codebook::{Book, PASSAGE};
 use super::reading::Bits;
-use super::{Verdict, require};
+use super::{Verdict, own_tables, require};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Version {
+    One = 1,
+    Two = 2,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Symbol {
@@ -14,7 +20,11 @@ pub enum Symbol {
 /// What a payload was made of, so that a test can tell what it has covered.
 #[derive(Default)]
 pub struct Contents {
+    /// Of the last section, if there are any.
     pub lanes: usize,
+    /// How many bring their own tables.
+    pub sections: usize,
+    pub bytes_from_passages: usize,
     pub symbols: Vec<Symbol>,
     pub distances: Vec<usize>,
     /// Bit `n` is set if table `n` coded a symbol.
@@ -30,7 +40,7 @@ pub fn bucket(number: usize) -> (usize, usize) {
     (index_bits, (4 + number % 4) << index_bits)
 }
 
-pub fn lane_count(block_length: usize) -> usize {
+pub fn lanes_in_version_1(block_length: usize) -> usize {
     match block_length {
         ..512 => 1,
         512..4096 => 4,
@@ -57,44 +67,120 @@ pub fn runs(symbol_count: usize, lanes: usize) -> Vec<(usize, usize)> {
 }
 
 pub fn decode(payload: &[u8], length: usize, book: &Book) -> Verdict<(Vec<u8>, Contents)> {
-    let contents = Contents { lanes: lane_count(length), ..Contents::default() };
-    let mut block = Block { book, length, text: Vec::new(), contents };
+    decode_as(Version::Two, payload, length, book, book.passages.len())
+}
+
+/// Copies may reach `passage_count` passages: all of the codebook's, or none.
+pub fn decode_as(
+    version: Version,
+    payload: &[u8],
+    length: usize,
+    book: &Book,
+    passage_count: usize,
+) -> Verdict<(Vec<u8>, Contents)> {
+    let (mut text, mut contents) = Default::default();
+    let mut block =
+        Block { book, passage_count, end: length, text: &mut text, contents: &mut contents };
     let mut bits = Bits { data: payload, position: 0 };
-    match block.contents.lanes {
-        1 => block.one_lane(&mut bits)?,
-        lanes => block.several_lanes(&mut bits, lanes)?,
+    match version {
+        Version::One => block.symbols(version, lanes_in_version_1(length), &mut bits)?,
+        Version::Two => match layout(&mut bits)? {
+            Some(lanes) => block.symbols(version, lanes, &mut bits)?,
+            None => block.sections(&mut bits)?,
+        },
     }
-    require(block.text.len() == length, "text is too short")?;
     let spare = 8 * payload.len() - bits.position;
     require(spare < 8, "spare bytes in the payload")?;
     require(bits.number(spare)? == 0, "padding is not zeros")?;
-    Ok((block.text, block.contents))
+    Ok((text, contents))
+}
+
+/// The text of a bare record whose first bit is 0.
+pub fn decode_to_end_mark(record: &[u8], book: &Book) -> Verdict<Vec<u8>> {
+    let zeros = record[record.len() - 1].trailing_zeros() as usize;
+    require(zeros < 8, "no end mark")?;
+    let (mut text, mut contents, passage_count) =
+        (Vec::new(), Contents::default(), book.passages.len());
+    let mut block =
+        Block { book, passage_count, end: 4096, text: &mut text, contents: &mut contents };
+    let (mut bits, mut table) = (Bits { data: record, position: 1 }, 0);
+    let mark = 8 * record.len() - 1 - zeros;
+    while bits.position < mark {
+        let symbol = block.symbol(&mut bits, &mut table)?;
+        block.apply(symbol, &mut bits)?;
+    }
+    require(bits.position == mark, "symbols pass the end mark")?;
+    Ok(text)
+}
+
+/// The number of lanes, or `None` for own tables.
+fn layout(bits: &mut Bits) -> Verdict<Option<usize>> {
+    Ok(match bits.number(1)? {
+        0 => Some(1),
+        _ => [Some(2), Some(4), Some(8), None][bits.number(2)?],
+    })
 }
 
 struct Block<'a> {
     book: &'a Book,
-    length: usize,
-    text: Vec<u8>,
-    contents: Contents,
+    passage_count: usize,
+    /// The length of the text at the end of the block or the section.
+    end: usize,
+    text: &'a mut Vec<u8>,
+    contents: &'a mut Contents,
 }
 
 impl Block<'_> {
+    fn sections(&mut self, bits: &mut Bits) -> Verdict<()> {
+        while self.text.len() < self.end {
+            let mut length = self.end - self.text.len();
+            if bits.number(1)? == 1 {
+                let left = std::mem::replace(&mut length, bits.number(20)?);
+                require((1..left).contains(&length), "section length")?;
+            }
+            let (book, end) = (&own_tables::read(bits)?, self.text.len() + length);
+            let lanes = layout(bits)?.ok_or("sections within a section")?;
+            self.contents.sections += 1;
+            Block { book, passage_count: 0, end, text: self.text, contents: self.contents }
+                .symbols(Version::Two, lanes, bits)?;
+        }
+        Ok(())
+    }
+
+    fn symbols(&mut self, version: Version, lanes: usize, bits: &mut Bits) -> Verdict<()> {
+        self.contents.lanes = lanes;
+        match lanes {
+            1 => self.one_lane(bits)?,
+            _ => self.several_lanes(version, lanes, bits)?,
+        }
+        require(self.text.len() == self.end, "text is too short")
+    }
+
     fn one_lane(&mut self, bits: &mut Bits) -> Verdict<()> {
         let mut table = 0;
-        while self.text.len() < self.length {
+        while self.text.len() < self.end {
             let symbol = self.symbol(bits, &mut table)?;
             self.apply(symbol, bits)?;
         }
         Ok(())
     }
 
-    fn several_lanes(&mut self, bits: &mut Bits, lane_count: usize) -> Verdict<()> {
-        let width = self.length.ilog2() as usize + 4;
+    fn several_lanes(
+        &mut self,
+        version: Version,
+        lane_count: usize,
+        bits: &mut Bits,
+    ) -> Verdict<()> {
+        let width = match version {
+            Version::One => self.end.ilog2() as usize + 4,
+            Version::Two => bits.number(5)?,
+        };
         let symbol_count = bits.number(width)?;
-        require(symbol_count <= self.length, "more symbols than bytes")?;
-        let mut bounds = vec![(1 + lane_count) * width];
-        for _ in 0..lane_count {
-            bounds.push(bits.number(width)?);
+        require(symbol_count <= self.end - self.text.len(), "more symbols than bytes")?;
+        let mut bounds = vec![bits.position + lane_count * width];
+        for lane in 0..lane_count {
+            let start = if version == Version::One { 0 } else { bounds[lane] };
+            bounds.push(start + bits.number(width)?);
         }
         let lane_at = |&position| Bits { data: bits.data, position };
         let mut lanes: Vec<Bits> = bounds[..lane_count].iter().map(lane_at).collect();
@@ -147,13 +233,21 @@ impl Block<'_> {
                 self.repeat(length)?;
             }
         }
-        require(self.text.len() <= self.length, "text is too long")
+        require(self.text.len() <= self.end, "text is too long")
     }
 
     fn repeat(&mut self, length: usize) -> Verdict<()> {
         let distance = self.contents.distances.last().copied().unwrap_or(1);
-        require(distance <= self.text.len(), "copy from before the text")?;
-        require(self.text.len() + length <= self.length, "text is too long")?;
+        let before = PASSAGE * self.passage_count;
+        let source =
+            (before + self.text.len()).checked_sub(distance).ok_or("copy from before the text")?;
+        require(self.text.len() + length <= self.end, "text is too long")?;
+        if source < before {
+            let rest = &self.book.passage(source / PASSAGE)?[source % PASSAGE..];
+            self.text.extend(rest.get(..length).ok_or("copy passes its passage")?);
+            self.contents.bytes_from_passages += length;
+            return Ok(());
+        }
         for _ in 0..length {
             self.text.push(self.text[self.text.len() - distance]);
         }

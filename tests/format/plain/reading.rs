@@ -16,6 +16,10 @@ impl<'a> Bytes<'a> {
         self.data.len() - self.position
     }
 
+    pub fn rest(&self) -> &'a [u8] {
+        &self.data[self.position..]
+    }
+
     pub fn take(&mut self, count: usize) -> Verdict<&'a [u8]> {
         require(count <= self.left(), CUT_SHORT)?;
         self.position += count;
@@ -77,10 +81,11 @@ pub struct Table {
 }
 
 impl Table {
+    /// A group of length 0 has no code.
     pub fn new(lengths: &[usize]) -> Verdict<Self> {
-        let sum: usize = lengths.iter().map(|length| 1 << (16 - length)).sum();
+        let mut groups: Vec<usize> = (0..lengths.len()).filter(|&it| lengths[it] > 0).collect();
+        let sum: usize = groups.iter().map(|&group| 1 << (16 - lengths[group])).sum();
         require(sum == 1 << 16, "table is not complete")?;
-        let mut groups: Vec<usize> = (0..lengths.len()).collect();
         groups.sort_by_key(|&group| (lengths[group], group));
         let mut codes: Vec<(usize, usize)> = Vec::new();
         for &group in &groups {
