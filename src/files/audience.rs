@@ -90,6 +90,13 @@ impl Audience {
         }
     }
 
+    /// Those who can enter `folder`.
+    pub(super) fn of_folder(folder: &Path) -> Self {
+        let mut audience = Self::default();
+        audience.readers = audience.readers_in(folder);
+        audience
+    }
+
     /// `mode`, for a file of this `group`, without the rights of those who may not read.
     pub(super) fn narrow(&self, mode: u32, group: u32) -> u32 {
         match self.readers {

@@ -190,4 +190,8 @@ fn a_pack_is_no_more_readable_than_its_inputs() {
     let append = run("--append private -o public.hcp").exits(0);
     assert_eq!(append.stderr.contains("private"), is_public);
     assert_eq!([scratch.mode("both.hcp"), scratch.mode("public.hcp")], [0o600; 2]);
+
+    scratch.set_mode(".", 0o700);
+    run("public --stdout > shut-in.hcp").quiet();
+    run("--append private -o shut-in.hcp").quiet();
 }

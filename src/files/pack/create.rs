@@ -99,16 +99,18 @@ impl Packing<'_> {
             (file.try_clone().or_cannot("open", path)?, Status::of(&file).or_cannot("read", path)?);
         let writer = PackWriter::append_to_locked(file, self.options.clone());
         let writer = writer.map_err(|error| writing(path, error))?;
+        let place = Audience::of_folder(folder_of(path));
         self.gather(roots, writer, path, Some(status.identity), |input, audience| {
-            let mode = audience.narrow(status.mode, status.group);
-            if mode != std::mem::replace(&mut status.mode, mode) {
-                os::set_mode(&pack, mode)
-                    .or_cannot("make it as private as its new members", path)
-                    .inspect_err(|_| status = Status::of(&pack).unwrap_or(status))?;
-                if !is_new {
-                    let (pack, input) = (path.into(), input.entry.path.clone());
-                    self.observer.noticed(Notice::PackMadePrivate { pack, input });
-                }
+            // The folders around the pack may shut out the same people already.
+            let [needed, given] = [audience, &place].map(|it| it.narrow(status.mode, status.group));
+            if given & !needed == 0 && !is_new || needed == status.mode {
+                return Ok(());
+            }
+            os::set_mode(&pack, needed).or_cannot("make it as private as its new members", path)?;
+            status.mode = needed;
+            if !is_new {
+                let (pack, input) = (path.into(), input.entry.path.clone());
+                self.observer.noticed(Notice::PackMadePrivate { pack, input });
             }
             Ok(())
         })

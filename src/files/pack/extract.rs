@@ -111,7 +111,7 @@ impl Run<'_> {
 
     fn members(&self) -> impl Iterator<Item = Result<Member>> {
         let Extraction { selection, file, observer, .. } = self.plan;
-        selection.members(file).take_while(|_| !observer.should_stop())
+        selection.with_their_folders(file).take_while(|_| !observer.should_stop())
     }
 
     fn rules(&self) -> Rules<'_> {

@@ -64,13 +64,15 @@ impl Selection {
         })
     }
 
-    /// The members that are taken, in the order of their names, and each after the folders that
-    /// hold it.
-    pub fn members<'a>(&'a self, file: &'a PackFile) -> Members<'a> {
-        let candidates: Members = match self.look_up(&file.pack) {
-            Some(found) => Box::new(found.into_values().map(Ok)),
-            None => Box::new(file.pack.members().map(|it| it.map_err(|it| file.explain(it)))),
-        };
+    /// The members that are taken, in the order of their names.
+    pub fn members<'a>(&'a self, file: &'a PackFile) -> impl Iterator<Item = Result<Member>> + 'a {
+        let is_left = |member: &Member| !self.takes(member.name());
+        self.candidates(file, false).filter(move |candidate| !candidate.as_ref().is_ok_and(is_left))
+    }
+
+    /// The same, but each comes after the folders that hold it.
+    pub(super) fn with_their_folders<'a>(&'a self, file: &'a PackFile) -> Members<'a> {
+        let candidates = self.candidates(file, true);
         if self.takes_all() {
             return candidates;
         }
@@ -89,13 +91,20 @@ impl Selection {
         }))
     }
 
-    /// The named members and their folders, unless finding them takes a scan of the whole table.
-    fn look_up(&self, pack: &Pack) -> Option<BTreeMap<&[u8], Member>> {
+    fn candidates<'a>(&'a self, file: &'a PackFile, needs_folders: bool) -> Members<'a> {
+        match self.look_up(&file.pack, needs_folders) {
+            Some(found) => Box::new(found.into_values().map(Ok)),
+            None => Box::new(file.pack.members().map(|it| it.map_err(|it| file.explain(it)))),
+        }
+    }
+
+    /// The named members, unless finding them takes a scan of the whole table.
+    fn look_up(&self, pack: &Pack, needs_folders: bool) -> Option<BTreeMap<&[u8], Member>> {
         let mut found = BTreeMap::new();
         for name in &self.names {
             let member = pack.member(name).ok()?.filter(|it| it.kind() != MemberKind::Folder)?;
             found.insert(&name[..], member);
-            for folder in with_folders(name).filter(|it| it.len() < name.len()) {
+            for folder in with_folders(name).filter(|it| needs_folders && it.len() < name.len()) {
                 found.extend(pack.member(folder).ok()?.map(|member| (folder, member)));
             }
         }

@@ -35,7 +35,6 @@ pub fn describe(
         selection.missing(&file).for_each(|error| report.failed(error));
         for member in selection.members(&file) {
             match member {
-                Ok(member) if !selection.takes(member.name()) => {}
                 Ok(member) if is_json => {
                     written(print_json(out, &file.path, member_json(&member)))?
                 }
