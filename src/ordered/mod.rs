@@ -3,5 +3,5 @@
 mod pipeline;
 mod sequencer;
 
-pub use pipeline::{run, usable_threads};
+pub use pipeline::{run, share, usable_threads};
 pub use sequencer::Sequencer;

@@ -26,19 +26,30 @@ pub fn run<W: Send, E: Send>(
     work: impl Fn(&mut W) -> Result<(), E> + Sync,
     deliver: impl FnMut(&mut W) -> Result<(), E> + Send,
 ) -> Result<(), E> {
-    let pipeline = Pipeline {
-        intake: Mutex::new(Intake { fetch, next_ticket: Some(0) }),
-        work,
-        outlet: Sequencer::new(deliver, 0),
-    };
-    thread::scope(|scope| pipeline.serve(scope, workers));
-    pipeline.outlet.into_parts().1
+    let outlet = Sequencer::new(deliver, 0);
+    share(workers, fetch, |worker, ticket, fetched| {
+        // A caller's closures may panic, and the other threads must not then wait for ever.
+        let _guard = outlet.close_on_panic();
+        let outcome = fetched.and_then(|()| work(worker));
+        outlet.finish(ticket, |deliver| outcome.and_then(|()| deliver(worker)))
+    });
+    outlet.into_parts().1
 }
 
-struct Pipeline<'a, F, P, D, E> {
+/// The threads of [`run`], for a caller with its own [`Sequencer`]. `serve` gets each job with its
+/// ticket and the outcome of fetching it, and returns whether its thread should go on.
+pub fn share<W: Send, E>(
+    workers: &mut [W],
+    fetch: impl FnMut(&mut W) -> Result<bool, E> + Send,
+    serve: impl Fn(&mut W, u64, Result<(), E>) -> bool + Sync,
+) {
+    let pipeline = Pipeline { intake: Mutex::new(Intake { fetch, next_ticket: Some(0) }), serve };
+    thread::scope(|scope| pipeline.work(scope, workers));
+}
+
+struct Pipeline<F, S> {
     intake: Mutex<Intake<F>>,
-    work: P,
-    outlet: Sequencer<'a, D, E>,
+    serve: S,
 }
 
 struct Intake<F> {
@@ -47,36 +58,32 @@ struct Intake<F> {
     next_ticket: Option<u64>,
 }
 
-impl<F, P, D, E: Send> Pipeline<'_, F, P, D, E> {
-    fn serve<'scope, W: Send>(
+impl<F, S> Pipeline<F, S> {
+    fn work<'scope, W: Send, E>(
         &'scope self,
         scope: &'scope Scope<'scope, '_>,
         workers: &'scope mut [W],
     ) where
         F: FnMut(&mut W) -> Result<bool, E> + Send,
-        P: Fn(&mut W) -> Result<(), E> + Sync,
-        D: FnMut(&mut W) -> Result<(), E> + Send,
+        S: Fn(&mut W, u64, Result<(), E>) -> bool + Sync,
     {
         let Some((worker, idle)) = workers.split_first_mut() else {
             return;
         };
-        // A caller's reader or writer may panic, and the other threads must not then wait for ever.
-        let _guard = self.outlet.close_on_panic();
         let mut idle = Some(idle).filter(|idle| !idle.is_empty());
         while let Some((ticket, fetched)) = self.fetch(worker) {
             // Each thread that finds work starts one more, so a short input starts few. If the
             // system refuses a thread, those already running do the rest.
             if let Some(idle) = idle.take() {
-                let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope, idle));
+                let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope, idle));
             }
-            let outcome = fetched.and_then(|()| (self.work)(worker));
-            if !self.outlet.finish(ticket, |deliver| outcome.and_then(|()| deliver(worker))) {
+            if !(self.serve)(worker, ticket, fetched) {
                 break;
             }
         }
     }
 
-    fn fetch<W>(&self, worker: &mut W) -> Option<(u64, Result<(), E>)>
+    fn fetch<W, E>(&self, worker: &mut W) -> Option<(u64, Result<(), E>)>
     where
         F: FnMut(&mut W) -> Result<bool, E>,
     {

@@ -33,6 +33,8 @@ pub enum Goal {
     Count,
     /// Whether any line is selected.
     Presence,
+    /// The same, where it is the texts with none that matter.
+    Absence,
 }
 
 /// What a NUL byte does to the rest of its text.
@@ -104,7 +106,8 @@ pub(super) struct Selector {
 
 impl Selector {
     pub(super) fn new(selection: Selection) -> Self {
-        let needed = if selection.goal == Goal::Presence { 1 } else { u64::MAX };
+        let needed =
+            if matches!(selection.goal, Goal::Presence | Goal::Absence) { 1 } else { u64::MAX };
         Self {
             selection,
             selections_left: selection.max_count.unwrap_or(u64::MAX).min(needed),

@@ -148,7 +148,7 @@ impl SearchFlags {
             () if is_quiet => (Goal::Presence, None),
             () if self.files_with_matches => (Goal::Presence, Some(TextSummary::NameIfSelected)),
             () if self.files_without_match => {
-                (Goal::Presence, Some(TextSummary::NameUnlessSelected))
+                (Goal::Absence, Some(TextSummary::NameUnlessSelected))
             }
             () if self.count => (Goal::Count, Some(TextSummary::Count)),
             () => (Goal::Lines, None),

@@ -33,6 +33,14 @@ impl BitSet {
         Some(self.0.get(number / 64)? >> (number % 64) & 1 == 1)
     }
 
+    /// The smallest member that is not below `start`.
+    pub(crate) fn first_from(&self, start: usize) -> Option<usize> {
+        let first = self.0.get(start / 64)? & u64::MAX << (start % 64);
+        let mut words = (start / 64..).zip([&first].into_iter().chain(&self.0[start / 64 + 1..]));
+        let (index, word) = words.find(|&(_, &word)| word != 0)?;
+        Some(64 * index + word.trailing_zeros() as usize)
+    }
+
     pub(crate) fn count(&self) -> usize {
         self.0.iter().map(|word| word.count_ones() as usize).sum()
     }

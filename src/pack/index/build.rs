@@ -14,9 +14,9 @@ const PIECE_TEXT: usize = 64 << 20;
 /// The most that a piece takes, before its checks, for each 1,000 bytes of text: just under 5%.
 const BITS_PER_THOUSAND_BYTES: usize = 390;
 
-/// With this many rows for each gram of the average block, an eighth of the bits are set. More would
+/// With this many rows for each gram of the average block, a twelfth of the bits are set. More would
 /// buy little, so text with few distinct grams gets a smaller index.
-const ROWS_PER_GRAM: usize = 8;
+const ROWS_PER_GRAM: usize = 12;
 
 /// A bucket that one block in so many has is common: it rules out few blocks, yet fills a row that
 /// rare grams share. Leaving out less common ones too hurts patterns made of ordinary words.

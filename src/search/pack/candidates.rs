@@ -56,6 +56,16 @@ impl Candidates {
             .is_none_or(|blocks| blocks.get(block.start.block as usize) != Some(false))
     }
 
+    /// The last of the blocks that are no candidates and follow on from `block`, which is none.
+    pub(super) fn end_of_gap(&self, block: Block) -> Block {
+        let store = self.pack.store();
+        let next = self.blocks.as_ref().and_then(|it| it.first_from(block.start.block as usize));
+        let end = next.map_or(store.total().block, |next| next as u64);
+        let last = store.block_with(|place| place.block, end.saturating_sub(1));
+        // If the table is damaged, the gap is crossed block by block.
+        last.ok().filter(|last| last.start.offset > block.start.offset).unwrap_or(block)
+    }
+
     /// About how much text they hold.
     pub(super) fn text_length(&self) -> u64 {
         let total = self.pack.store().total();

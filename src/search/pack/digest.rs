@@ -13,13 +13,17 @@ use crate::search::pattern::Pattern;
 use crate::search::select::{Fault, Goal, Selection, count_lines, split_off_last, take_line};
 use crate::{Error, Member};
 
+/// Past this many steps, a job leaves its matching to the replay. That bounds the memory where short
+/// lines are selected and dropped by turns.
+const MOST_STEPS: usize = 1 << 15;
+
 /// The ranges are those of [`Digest::bytes`].
 pub(super) enum Step {
     Begin(Member),
     /// The member may be UTF-16, which only a reader that has seen its start can search.
     SearchWhole,
-    /// A stretch of a line that another job has the rest of.
-    Fragment(Range<usize>),
+    /// Text that is yet to be matched, such as a part of a line that another job has the rest of.
+    Unsearched(Range<usize>),
     Lines {
         bytes: Range<usize>,
         are_selected: bool,
@@ -48,6 +52,13 @@ pub(super) struct Digest {
 }
 
 impl Digest {
+    pub(super) fn memory(&self) -> usize {
+        let name =
+            |step: &Step| if let Step::Begin(member) = step { member.name().len() } else { 0 };
+        let names: usize = self.steps.iter().map(name).sum();
+        self.steps.capacity() * size_of::<Step>() + names + self.bytes.capacity()
+    }
+
     fn keep(&mut self, text: &[u8], step: impl FnOnce(Range<usize>) -> Step) {
         if !text.is_empty() {
             self.bytes.extend_from_slice(text);
@@ -64,11 +75,18 @@ impl Digest {
         let mut runs = lines::runs(pattern, selection.invert, lines);
         let count = match selection.goal {
             Goal::Lines => {
-                runs.for_each(|(run, is_selected)| self.add_run(run, is_selected, selection));
+                let mut rest = lines;
+                while self.steps.len() < MOST_STEPS
+                    && let Some((run, is_selected)) = runs.next()
+                {
+                    self.add_run(run, is_selected, selection);
+                    rest = &rest[run.len()..];
+                }
+                self.keep(rest, Step::Unsearched);
                 0
             }
             Goal::Count => runs.filter(|run| run.1).map(|(run, _)| count_lines(run)).sum(),
-            Goal::Presence => runs.any(|run| run.1).into(),
+            Goal::Presence | Goal::Absence => runs.any(|run| run.1).into(),
         };
         self.steps.extend((count > 0).then_some(Step::Counted(count as u64)));
         Ok(())
@@ -77,6 +95,12 @@ impl Digest {
     fn add_run(&mut self, run: &[u8], are_selected: bool, selection: &Selection) {
         let lines = |bytes| Step::Lines { bytes, are_selected };
         if are_selected {
+            if let Some(Step::Lines { bytes, are_selected: true }) =
+                self.steps[self.window_start..].last_mut()
+            {
+                bytes.end += run.len();
+                return self.bytes.extend_from_slice(run);
+            }
             return self.keep(run, lines);
         }
         let mut rest = run;
@@ -122,7 +146,7 @@ impl Digester {
             let done = self.perform(store, task);
             self.digest.steps.extend(done.err().map(Step::Failed));
         }
-        self.digest.keep(&self.cutter.unfinished, Step::Fragment);
+        self.digest.keep(&self.cutter.unfinished, Step::Unsearched);
         self.cutter.unfinished.clear();
         std::mem::take(&mut self.digest)
     }
@@ -184,7 +208,7 @@ impl Digester {
         if !self.has_line_start {
             let end_of_line = take_line(&mut text);
             self.has_line_start = end_of_line.is_some();
-            digest.keep(end_of_line.unwrap_or_else(|| std::mem::take(&mut text)), Step::Fragment);
+            digest.keep(end_of_line.unwrap_or_else(|| std::mem::take(&mut text)), Step::Unsearched);
         }
         cutter.feed(text, |lines| digest.add_lines(lines, pattern, selection))
     }

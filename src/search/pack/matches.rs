@@ -10,8 +10,9 @@ use crate::search::pattern::Pattern;
 use crate::search::select::{Binary, Fault, LINE_LIMIT, Line, Outcome, Selection, Sink};
 use crate::{Error, Member, Pack, Result, ordered};
 
-/// Enough that starting the threads anew for each batch costs little.
-const JOBS_PER_THREAD_AND_BATCH: usize = 4;
+/// The jobs that each further thread adds to a batch, so that starting it anew costs little. All
+/// matches of a batch are held at once.
+const JOBS_PER_HELPER: usize = 4;
 
 impl Pack {
     /// The lines that match `pattern`, by the name of their member and then in order.
@@ -89,7 +90,7 @@ impl Matches {
     #[doc(hidden)]
     pub fn advance(&mut self) -> bool {
         if let Some(search) = self.search.as_mut().filter(|_| self.found.items.is_empty()) {
-            let jobs = self.threads * JOBS_PER_THREAD_AND_BATCH;
+            let jobs = 1 + (self.threads - 1) * JOBS_PER_HELPER;
             // Collecting cannot fail.
             if search.run(jobs, self.threads, &mut self.found).unwrap_or(true) {
                 self.search = None;

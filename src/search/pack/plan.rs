@@ -56,11 +56,16 @@ pub(super) struct Planner<'a> {
     /// Whether a NUL changes what becomes of the earlier lines of its window, so that one job must
     /// have the whole window.
     keeps_windows_whole: bool,
+    /// Whether a member is reported even if it cannot have a selected line.
+    reports_all: bool,
     /// How many members have been begun.
     begun: u64,
     current: Option<Progress>,
     /// The latest block that was looked up.
     block: Option<Block>,
+    /// The latest stretch of text that was found to be in no candidate block.
+    gap: Range<u64>,
+    gap_ends_line: bool,
 }
 
 /// How far the tasks of a member have come, in offsets of the pack's text.
@@ -90,9 +95,12 @@ impl<'a> Planner<'a> {
                 Binary::AsText => false,
                 Binary::Skip => true,
             },
+            reports_all: matches!(selection.goal, Goal::Count | Goal::Absence),
             begun: 0,
             current: None,
             block: None,
+            gap: 0..0,
+            gap_ends_line: false,
         }
     }
 
@@ -132,7 +140,7 @@ impl<'a> Planner<'a> {
     /// Returns false after the last.
     fn begin_member(&mut self, job: &mut Vec<Task>) -> bool {
         match self.members.next() {
-            Some(Ok(member)) if member.kind() == MemberKind::File && (self.filter)(&member) => {
+            Some(Ok(member)) if self.takes(&member) => {
                 let (span, offset) = (member.span(), member.span().start);
                 self.current =
                     Some(Progress { member: span, offset, window_end: offset, skipped: None });
@@ -146,24 +154,37 @@ impl<'a> Planner<'a> {
         true
     }
 
+    fn takes(&self, member: &Member) -> bool {
+        let is_in_gap = self.gap.start <= member.span().start && member.span().end <= self.gap.end;
+        member.kind() == MemberKind::File
+            && (self.reports_all || !is_in_gap)
+            && (self.filter)(member)
+    }
+
     /// Moves `progress` past the member's next part that is in a candidate block.
     fn next_part(&mut self, progress: &mut Progress) -> Result<Option<Part>> {
         while progress.offset < progress.member.end {
             let start = progress.offset;
+            if self.gap.contains(&start) {
+                progress.offset = self.gap.end.min(progress.member.end);
+                progress.skipped = Some(self.gap_ends_line);
+                continue;
+            }
             let block = match self.block.filter(|block| block.span().contains(&start)) {
                 Some(block) => block,
                 None => {
                     *self.block.insert(candidates::block_at(self.candidates.pack.store(), start)?)
                 }
             };
-            progress.offset = block.end().offset.min(progress.member.end);
             if !self.candidates.has(&block) {
-                progress.skipped = Some(block.ends_line);
+                let last = self.candidates.end_of_gap(block);
+                (self.gap, self.gap_ends_line) =
+                    (block.start.offset..last.end().offset, last.ends_line);
                 continue;
             }
             let opens_window = start >= progress.window_end;
             progress.window_end = start + rest_of_window(start - progress.member.start) as u64;
-            progress.offset = progress.offset.min(progress.window_end);
+            progress.offset = block.end().offset.min(progress.member.end).min(progress.window_end);
             let (span, member) = (start..progress.offset, progress.member.clone());
             return Ok(Some(Part { block, span, member, opens_window }));
         }

@@ -11,6 +11,8 @@ use crate::search::text::Searcher;
 use crate::{Error, Member, Pack};
 
 /// Takes what a search finds in each member of a pack. An error ends the search.
+///
+/// Unless the goal is a count or an absence, a member with no selected line may be left out.
 pub trait PackSink: Sink {
     fn begin(&mut self, member: Member);
     fn end(&mut self, outcome: Outcome, first_fault: Option<Fault>) -> io::Result<()>;
@@ -69,7 +71,7 @@ impl Replayer {
             Step::LostMembers(error) => sink.lose_members(error).map_err(Fault::Output)?,
             _ if self.is_settled => {}
             Step::SearchWhole => return self.search_whole(sink),
-            Step::Fragment(range) => searcher.feed_plain(&bytes[range], sink)?,
+            Step::Unsearched(range) => searcher.feed_plain(&bytes[range], sink)?,
             Step::Lines { bytes: range, are_selected } => {
                 searcher.selector.take(&bytes[range], are_selected, sink)?;
             }

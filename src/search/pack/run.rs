@@ -1,18 +1,23 @@
 //! Runs the jobs of a pack's search.
 
+use std::convert::Infallible;
 use std::io;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::candidates::Candidates;
-use super::digest::{Digest, Digester};
+use super::digest::Digester;
 use super::grams;
 use super::plan::{Planner, Task};
 use super::replay::{PackSink, Replayer};
+use crate::ordered::{self, Sequencer};
 use crate::pack::index::Query;
 use crate::search::pattern::Pattern;
 use crate::search::select::{Goal, Selection};
 use crate::search::text::Searcher;
-use crate::{Member, Pack, ordered};
+use crate::{Member, Pack};
+
+/// The most memory for digests that wait for their turn while their threads go on.
+const MOST_PARKED: usize = 8 << 20;
 
 /// A search of the files in a pack, in the order of their names.
 pub struct PackSearch<'a> {
@@ -29,7 +34,6 @@ pub struct PackSearch<'a> {
 struct Worker {
     digester: Digester,
     job: Vec<Task>,
-    digest: Digest,
 }
 
 impl<'a> PackSearch<'a> {
@@ -69,28 +73,25 @@ impl<'a> PackSearch<'a> {
         workers.resize_with(ordered::usable_threads(threads), || Worker {
             digester: Digester::new(pattern, *selection),
             job: Vec::new(),
-            digest: Digest::default(),
         });
         let (mut jobs, mut has_ended, threads) = (0..jobs, false, workers.len());
-        ordered::run(
-            workers,
-            |worker| {
-                if jobs.next().is_none() {
-                    return Ok(false);
-                }
-                worker.job = planner.next_job(threads, settled.load(Relaxed));
-                has_ended = worker.job.is_empty();
-                Ok(!has_ended)
-            },
-            |Worker { digester, job, digest }| {
-                *digest = digester.digest(pack.store(), std::mem::take(job));
-                Ok(())
-            },
-            |worker| {
-                let digest = std::mem::take(&mut worker.digest);
-                replayer.replay(digest, sink).map(|members| settled.store(members, Relaxed))
-            },
-        )?;
+        let replay =
+            |digest| replayer.replay(digest, sink).map(|members| settled.store(members, Relaxed));
+        let outlet = Sequencer::new(replay, MOST_PARKED);
+        let fetch = |worker: &mut Worker| {
+            if jobs.next().is_none() {
+                return Ok::<_, Infallible>(false);
+            }
+            worker.job = planner.next_job(threads, settled.load(Relaxed));
+            has_ended = worker.job.is_empty();
+            Ok(!has_ended)
+        };
+        ordered::share(workers, fetch, |Worker { digester, job }, ticket, _| {
+            let _guard = outlet.close_on_panic();
+            let digest = digester.digest(pack.store(), std::mem::take(job));
+            outlet.finish_or_park(ticket, digest.memory(), |replay| replay(digest))
+        });
+        outlet.into_parts().1?;
         Ok(has_ended)
     }
 }

@@ -194,6 +194,15 @@ fn binary_content_is_reported_from_where_grep_notices_it() {
 }
 
 #[test]
+fn lines_that_match_by_turns_are_all_printed() {
+    let twins = Twins::new("C");
+    twins.add("dense", &b"a\n\n\n".repeat(70_000));
+    for options in ["-hn", "-hv", "-hn -A1"] {
+        twins.assert_as_grep("a", options);
+    }
+}
+
+#[test]
 fn long_output_keeps_its_order() {
     let twins = Twins::new("C");
     for index in 0..12 {

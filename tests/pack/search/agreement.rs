@@ -87,8 +87,9 @@ fn selection(random: &mut Rng) -> Selection {
     Selection {
         before: context(),
         after: context(),
-        goal: [Goal::Lines, Goal::Lines, Goal::Lines, Goal::Count, Goal::Presence]
-            [random.usize(..5)],
+        goal: *[Goal::Count, Goal::Presence, Goal::Absence]
+            .get(random.usize(..8))
+            .unwrap_or(&Goal::Lines),
         invert: random.u8(..8) == 0,
         max_count: (random.u8(..5) == 0).then(|| random.u64(..4)),
         numbers_lines: random.bool(),
@@ -98,27 +99,37 @@ fn selection(random: &mut Rng) -> Selection {
 }
 
 /// All that a search tells its sink.
-#[derive(Default, PartialEq)]
-struct Record(Vec<u8>);
+#[derive(Default)]
+struct Record {
+    text: Vec<u8>,
+    goal: Goal,
+    name: Vec<u8>,
+}
 
 impl Record {
     fn lines(&self) -> impl Iterator<Item = impl PartialEq + Debug> {
-        self.0.split(|&byte| byte == b'\n').map(String::from_utf8_lossy)
+        self.text.split(|&byte| byte == b'\n').map(String::from_utf8_lossy)
     }
 }
 
 impl Sink for Record {
     fn line(&mut self, line: Line) -> io::Result<()> {
-        write!(self.0, "{:?} {} {} ", line.number, line.is_selected, line.starts_group)?;
-        self.0.write_all(line.text)
+        write!(self.text, "{:?} {} {} ", line.number, line.is_selected, line.starts_group)?;
+        self.text.write_all(line.text)
     }
 }
 
 impl PackSink for Record {
-    fn begin(&mut self, _: Member) {}
+    fn begin(&mut self, member: Member) {
+        self.name = member.name().into();
+    }
 
     fn end(&mut self, outcome: Outcome, fault: Option<Fault>) -> io::Result<()> {
-        writeln!(self.0, "{outcome:?} {fault:?}")
+        assert!(fault.is_none());
+        if outcome.selected > 0 || matches!(self.goal, Goal::Count | Goal::Absence) {
+            writeln!(self.text, "{} {outcome:?}", self.name.escape_ascii())?;
+        }
+        Ok(())
     }
 
     fn lose_members(&mut self, error: hcz::Error) -> io::Result<()> {
@@ -127,8 +138,10 @@ impl PackSink for Record {
 }
 
 fn in_plain_text(tree: &Tree, pattern: &Pattern, selection: Selection) -> Record {
-    let (mut searcher, mut record) = (Searcher::new(pattern, selection), Record::default());
-    for text in tree.values() {
+    let (mut searcher, mut record) =
+        (Searcher::new(pattern, selection), Record { goal: selection.goal, ..Record::default() });
+    for (name, text) in tree {
+        record.name = name.clone().into();
         let fault = searcher.search(&mut &text[..], &mut record).err();
         record.end(searcher.outcome(), fault).unwrap();
     }
@@ -136,8 +149,10 @@ fn in_plain_text(tree: &Tree, pattern: &Pattern, selection: Selection) -> Record
 }
 
 fn in_pack(pack: &Pack, pattern: &Pattern, selection: Selection, threads: usize) -> Record {
-    let (mut search, mut record) =
-        (PackSearch::new(pack, pattern, selection, |_| true), Record::default());
+    let (mut search, mut record) = (
+        PackSearch::new(pack, pattern, selection, |_| true),
+        Record { goal: selection.goal, ..Record::default() },
+    );
     assert!(search.run(usize::MAX, threads, &mut record).unwrap());
     record
 }
@@ -159,7 +174,7 @@ fn neither_blocks_nor_threads_nor_the_index_change_an_answer() {
             for pack in &packs {
                 let actual = in_pack(pack, &pattern, selection, 1 + round % 3);
                 assert!(
-                    actual == expected,
+                    actual.text == expected.text,
                     "seed {seed}, round {round}, index {}: {pattern:?} {selection:?} gives {:?}",
                     pack.has_index(),
                     actual.lines().zip(expected.lines()).find(|(one, other)| one != other),

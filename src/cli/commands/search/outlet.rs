@@ -70,14 +70,25 @@ impl<'a> Console<'a> {
         written.map_err(|error| Stop::Unwritable(error.into()))
     }
 
+    fn write(&mut self, text: &[u8]) -> Result<(), Stop> {
+        if self.unwritten.len() + text.len() > WRITE_SIZE {
+            self.flush()?;
+        }
+        if text.len() >= WRITE_SIZE {
+            return self.stream.put(text).map_err(|error| Stop::Unwritable(error.into()));
+        }
+        self.unwritten.extend_from_slice(text);
+        Ok(())
+    }
+
     fn print(&mut self, findings: &mut Findings, must_flush: bool) -> Result<(), Stop> {
         let mut text = &findings.text[..];
         if !text.is_empty() {
             text = text.strip_prefix(mem::take(&mut self.first_separator)).unwrap_or(text);
         }
-        self.unwritten.extend_from_slice(text);
+        self.write(text)?;
         findings.text.clear();
-        if must_flush || self.unwritten.len() >= WRITE_SIZE || findings.message.is_some() {
+        if must_flush || findings.message.is_some() {
             self.flush()?;
         }
         match findings.message.take() {
@@ -146,6 +157,19 @@ impl<'o, 'a> FileOutput<'o, 'a> {
             .finish_or_park(ticket, memory, move |console| console.print(&mut findings, is_watched))
     }
 
+    /// Waits for the file's turn, and prints what it has so far and then `more`.
+    fn print_with(&mut self, more: &[u8]) -> io::Result<()> {
+        self.most_gathered = WRITE_SIZE;
+        let print = |console: &mut Console| {
+            console.print(&mut self.findings, self.is_watched)?;
+            console.write(more)
+        };
+        match self.outlet.deliver_part(self.ticket, print) {
+            true => Ok(()),
+            false => Err(io::Error::other("the output is closed")),
+        }
+    }
+
     #[cold]
     fn overflow(&mut self) -> io::Result<()> {
         if self.findings.text.len() < MOST_GATHERED && self.outlet.is_early(self.ticket) {
@@ -163,6 +187,9 @@ impl Write for FileOutput<'_, '_> {
 
     #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if bytes.len() > MOST_GATHERED {
+            return self.print_with(bytes);
+        }
         self.findings.text.extend_from_slice(bytes);
         let is_due = self.is_watched && bytes.ends_with(b"\n");
         if is_due || self.findings.text.len() >= self.most_gathered {
@@ -172,13 +199,7 @@ impl Write for FileOutput<'_, '_> {
         }
     }
 
-    /// Waits for the file's turn, and prints what it has so far.
     fn flush(&mut self) -> io::Result<()> {
-        self.most_gathered = WRITE_SIZE;
-        let print = |console: &mut Console| console.print(&mut self.findings, self.is_watched);
-        match self.outlet.deliver_part(self.ticket, print) {
-            true => Ok(()),
-            false => Err(io::Error::other("the output is closed")),
-        }
+        self.print_with(&[])
     }
 }
