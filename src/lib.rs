@@ -38,8 +38,9 @@
 //! | find the lines of a pack that match, with the feature `search` | `Pattern`, `Pack::search` |
 //! | learn sizes and the codebook needed | [`Summary`], [`is_compressed`] |
 //!
-//! The library never prints or exits, and starts threads only when told to. Its one feature, `cli`,
-//! builds the `hcz` program; turn default features off to leave that program's dependencies out.
+//! The library never prints or exits, and starts threads only when told to. The default feature,
+//! `cli`, builds the `hcz` program; turn default features off to leave that program's dependencies
+//! out. The feature `search`, which `cli` turns on, adds patterns and the search of packs.
 
 pub mod classic;
 mod codebook;

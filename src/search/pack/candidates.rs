@@ -63,7 +63,7 @@ impl Candidates {
         let end = next.map_or(store.total().block, |next| next as u64);
         let last = store.block_with(|place| place.block, end.saturating_sub(1));
         // If the table is damaged, the gap is crossed block by block.
-        last.ok().filter(|last| last.start.offset > block.start.offset).unwrap_or(block)
+        last.ok().filter(|last| last.end().offset > block.end().offset).unwrap_or(block)
     }
 
     /// About how much text they hold.

@@ -28,6 +28,7 @@ const VALID: &[Valid] = &[
     ("trained", trained, |it| holds_samples(it, 1) && it.blocks[0].book != (0, 0)),
     ("indexed", indexed, |it| holds_samples(it, 2) && it.pieces.len() == 1),
     ("many-members", many_members, |it| holds_samples(it, 1100) && it.greatest_height == 1 && it.text.len() < 2000),
+    ("indexed", || with_samples(small_blocks().with_index(true), [700, 3000].into_iter()), |it| holds_samples(it, 2) && it.pieces.len() == 1),
     ("appended", appended, |it| holds_samples(it, 44) && it.segments == 7 && (2..7).contains(&it.levels)),
 ];
 

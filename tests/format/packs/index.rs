@@ -104,3 +104,24 @@ fn a_header_that_lies_is_refused_and_hides_no_line() {
         }
     }
 }
+
+#[cfg(feature = "search")]
+#[test]
+fn the_search_of_a_forged_pack_ends_without_a_panic() {
+    let data = indexed(&mut Rng::with_seed(2), 6);
+    let (position, _) = read_alike(&data).unwrap().pieces[0].extent;
+    let patterns = ["tide ÉThe 77", "absent word"].map(|it| hcz::Pattern::new(it).unwrap());
+    let mut opened = 0;
+    for_seeds(400, |random| {
+        // The index is followed by the tables and the footer.
+        let (mut forged, at) = (data.clone(), random.usize(position as usize..data.len()));
+        forged[at] ^= 1 << random.u8(..8);
+        if super::agreement::mend_checks(&mut forged, 1 << 20)
+            && let Ok(pack) = hcz::Pack::from_source(forged)
+        {
+            opened += 1;
+            patterns.iter().for_each(|pattern| pack.search(pattern).for_each(drop));
+        }
+    });
+    assert!(opened > 300, "{opened}");
+}
