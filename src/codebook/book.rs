@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Read};
+use std::panic::AssertUnwindSafe;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 use super::decoding::Decoding;
@@ -12,7 +14,7 @@ use super::head;
 use super::id::CodebookId;
 use super::model::{MAX_FILE_BYTES, MAX_SYMBOLS, Model};
 use super::passage_index::PassageIndex;
-use super::passages::{Part, Passages, ReadAt};
+use super::passages::{Part, Passage, Passages, ReadAt};
 use super::phrase_index::PhraseIndex;
 use super::word_index::WordIndex;
 use crate::{Error, Result, Tokens};
@@ -41,7 +43,7 @@ struct Loaded {
     model: Model,
     passages: Passages,
     /// Reads what follows the head, if the model holds no more than that.
-    rest: Option<ReadAt>,
+    rest: Option<AssertUnwindSafe<ReadAt>>,
     derived: Derived,
 }
 
@@ -54,6 +56,7 @@ struct Derived {
     word_index: OnceLock<WordIndex>,
     passage_index: OnceLock<PassageIndex>,
     whole_file: OnceLock<Vec<u8>>,
+    has_met_fault: AtomicBool,
 }
 
 impl Codebook {
@@ -92,7 +95,7 @@ impl Codebook {
         let preamble = Preamble::read(&file)?;
         preamble.check_size(size)?;
         let (id, model, passages) = head::parse(preamble, file)?;
-        let rest = rest.filter(|_| model.file.len() < preamble.file_length);
+        let rest = rest.filter(|_| model.file.len() < preamble.file_length).map(AssertUnwindSafe);
         Ok(Self(Arc::new(Loaded { id, model, passages, rest, derived: Derived::default() })))
     }
 
@@ -149,6 +152,46 @@ impl Codebook {
         })
     }
 
+    /// How many passages it holds.
+    #[doc(hidden)]
+    pub fn passage_count(&self) -> usize {
+        self.passages().count()
+    }
+
+    /// The length of [`as_bytes`](Self::as_bytes), which this does not have to read.
+    #[doc(hidden)]
+    pub fn file_length(&self) -> usize {
+        self.passages().index.extent.end as usize
+    }
+
+    /// What is wrong with the file, if a part that was to be loaded on demand has failed.
+    #[doc(hidden)]
+    pub fn fault_met(&self) -> Option<Error> {
+        let passing = || Error::Io(io::Error::other("it changed or failed while it was in use"));
+        self.0
+            .derived
+            .has_met_fault
+            .load(Relaxed)
+            .then(|| self.whole_file().err().unwrap_or_else(passing))
+    }
+
+    /// The start of the file, which vouches for the rest.
+    pub(crate) fn head(&self) -> &[u8] {
+        let first = self.parts().next().map_or(0, |part| part.extent.start);
+        &self.model().file[..first as usize]
+    }
+
+    /// About how much memory it takes once it has decoded much.
+    pub(crate) fn memory_in_use(&self) -> usize {
+        /// Where it starts, its next table, and what the decoder does for it.
+        const PER_TOKEN: usize = 9;
+        const PER_TABLE: usize = 16 << 10;
+        self.model().file.len()
+            + PER_TOKEN * self.token_count()
+            + PER_TABLE * self.table_count()
+            + size_of::<Passage>() * self.passage_count()
+    }
+
     #[inline(always)]
     pub(crate) fn model(&self) -> &Model {
         &self.0.model
@@ -203,7 +246,7 @@ impl Codebook {
         if let Some(file) = derived.whole_file.get() {
             return Ok(file);
         }
-        let mut file = model.file[..Preamble::read(&model.file)?.head_length].to_vec();
+        let mut file = self.head().to_vec();
         for part in self.parts() {
             file.extend_from_slice(&self.read_part(part)?);
         }
@@ -216,7 +259,8 @@ impl Codebook {
     }
 
     fn read_part(&self, part: &Part) -> Result<Cow<'_, [u8]>> {
-        part.read(&self.model().file, self.0.rest.as_ref())
+        part.read(&self.model().file, self.0.rest.as_deref())
+            .inspect_err(|_| self.0.derived.has_met_fault.store(true, Relaxed))
     }
 }
 

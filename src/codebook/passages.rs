@@ -5,8 +5,8 @@
 use std::borrow::Cow;
 use std::io;
 use std::ops::Range;
-use std::sync::OnceLock;
 
+use once_cell::race::OnceBox;
 use twox_hash::XxHash3_64;
 
 use super::copies::MAX_PASSAGE_BYTES;
@@ -61,12 +61,13 @@ pub(crate) struct Passages {
     pub(super) payloads: Vec<Part>,
     /// A hint for compressors, which may be empty.
     pub(super) index: Part,
-    texts: Vec<OnceLock<Box<Passage>>>,
+    /// These cells never block, so a process may fork while another thread fills one.
+    texts: Vec<OnceBox<Passage>>,
 }
 
 impl Passages {
     pub(super) fn new(payloads: Vec<Part>, index: Part) -> Self {
-        Self { texts: payloads.iter().map(|_| OnceLock::new()).collect(), payloads, index }
+        Self { texts: payloads.iter().map(|_| OnceBox::new()).collect(), payloads, index }
     }
 
     #[inline(always)]
@@ -76,7 +77,7 @@ impl Passages {
 
     /// Where the text of passage `number` is kept once it has been decoded.
     #[inline(always)]
-    pub(crate) fn text(&self, number: usize) -> &OnceLock<Box<Passage>> {
+    pub(crate) fn text(&self, number: usize) -> &OnceBox<Passage> {
         &self.texts[number]
     }
 
