@@ -75,7 +75,7 @@ impl Encoder {
             })?;
             line += u64::from(token == b"\n");
             compressed += u64::from(code.len);
-            Ok(to.write_all(code.of(book.bytes))?)
+            to.write_all(code.of(book.bytes)).map_err(Error::Io)
         });
         // Dropping the writer would flush it, and the codes so far would look like a whole file.
         let original = match outcome {
@@ -85,8 +85,7 @@ impl Encoder {
                 return Err(error);
             }
         };
-        to.write_all(book.dialect.hcz_ending)?;
-        to.flush()?;
+        to.write_all(book.dialect.hcz_ending).and_then(|()| to.flush()).map_err(Error::Io)?;
         Ok(Sizes { original, compressed })
     }
 

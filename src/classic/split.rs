@@ -1,9 +1,9 @@
 //! Splits a stream into words and the single bytes between them.
 
-use std::io::{self, ErrorKind, Read};
+use std::io::{ErrorKind, Read};
 
 use super::limits::CHUNK_BYTES;
-use crate::Result;
+use crate::{Error, Result};
 
 /// The bytes that end a word and are tokens of their own.
 pub(super) struct Separators([bool; 256]);
@@ -61,11 +61,11 @@ impl Separators {
 }
 
 /// One read, tried again if a signal interrupts it.
-pub(super) fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
+pub(super) fn read_some(reader: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
     loop {
         match reader.read(buffer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            result => return result,
+            result => return result.map_err(Error::Io),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Works through many records, a chunk at a time, on one thread or several.
 
 use super::records::Records;
-use crate::{Error, Result, ordered};
+use crate::{Result, ordered};
 
 /// A chunk ends once it holds this much. It stays in the cache, and is worth handing to a thread.
 const CHUNK_BYTES: usize = 32 << 10;
@@ -16,10 +16,9 @@ pub(super) enum Form {
 
 /// One thread's coder and buffers.
 pub(super) struct Worker<C> {
-    coder: C,
+    pub(super) coder: C,
     chunk: Records,
     results: Records,
-    error: Option<Error>,
 }
 
 /// Appends to `out` what `convert` makes of `records`, in order and up to its first error.
@@ -37,7 +36,6 @@ pub(super) fn run<C: Send>(
         coder: new_coder(),
         chunk: Records::new(),
         results: Records::new(),
-        error: None,
     });
     let mut fetch = |chunk: &mut Records| {
         chunk.clear();
@@ -55,17 +53,18 @@ pub(super) fn run<C: Send>(
         }
         return Ok(());
     }
+    // An error waits beside its worker until the texts before it have been delivered.
     ordered::run(
-        workers,
-        |worker| Ok(fetch(&mut worker.chunk)),
-        |Worker { coder, chunk, results, error }| {
+        &mut Vec::from_iter(workers.iter_mut().map(|worker| (worker, None))),
+        |(worker, _)| Ok(fetch(&mut worker.chunk)),
+        |(Worker { coder, chunk, results }, error)| {
             results.clear();
             *error = convert(coder, chunk, results).err();
             Ok(())
         },
-        |worker| {
+        |(worker, error)| {
             out.append(&worker.results);
-            worker.error.take().map_or(Ok(()), Err)
+            error.take().map_or(Ok(()), Err)
         },
     )
 }

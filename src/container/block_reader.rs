@@ -72,7 +72,7 @@ impl BlockReader {
                 .take(header.payload_length)
                 .and_then(|payload| self.books.add_embedded(header, payload, &mut self.decoder)),
             Item::TextBlock(header) => input.peek(header.payload_length).map(drop),
-            Item::ChangeMark | Item::End => Ok(()),
+            Item::Filler | Item::End => Ok(()),
         }
         .inspect_err(|_| walk.leave_frame())?;
         Ok(item)

@@ -191,7 +191,9 @@ impl Compressor {
     /// How the codebook has fitted the texts since the last call.
     #[doc(hidden)]
     pub fn take_fit(&mut self) -> Fit {
-        self.blocks.take_fit()
+        let mut fit = self.blocks.take_fit();
+        self.batch.iter_mut().for_each(|worker| fit += worker.coder.take_fit());
+        fit
     }
 }
 

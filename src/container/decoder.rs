@@ -172,7 +172,9 @@ impl<R: Read> BufRead for Decoder<R> {
             while this.position >= this.walk.text_position && this.load_next_block()? {}
             Ok(())
         });
-        if !had_failed && loaded.as_ref().is_err_and(is_transient) {
+        // A block that was taken and then failed, for want of a passage, cannot be tried again.
+        let has_lost_block = self.position < self.walk.text_position;
+        if !had_failed && !has_lost_block && loaded.as_ref().is_err_and(is_transient) {
             self.failure = None;
         }
         loaded?;

@@ -45,30 +45,16 @@ pub(super) fn write_header(source: BookSource, out: &mut Vec<u8>) {
     }
 }
 
-/// Whether no further frame follows. Moves past zeros that pad the file to its end.
-#[inline]
-pub(super) fn is_at_end(input: &mut impl Input) -> Result<bool> {
-    let position = input.position();
-    match input.peek(1)?.first() {
-        _ if position == 0 => Ok(false),
-        None => Ok(true),
-        Some(0) => skip_padding(input).map(|()| true),
-        Some(_) => Ok(false),
-    }
-}
-
+/// Moves past some of the zeros that began at `start`. Gives whether they have ended the file.
 #[cold]
-fn skip_padding(input: &mut impl Input) -> Result<()> {
-    let start = input.position();
-    loop {
-        let ahead = input.peek(1)?;
-        let (zeros, has_ended) =
-            (ahead.iter().take_while(|&&byte| byte == 0).count(), ahead.is_empty());
-        match zeros {
-            0 if has_ended && input.position().is_multiple_of(PADDING_UNIT) => return Ok(()),
-            0 => return Err(trailing_junk(start)),
-            _ => input.take(zeros).map(drop)?,
-        }
+pub(super) fn skip_padding(input: &mut impl Input, start: u64) -> Result<bool> {
+    let ahead = input.peek(1)?;
+    let (zeros, has_ended) =
+        (ahead.iter().take_while(|&&byte| byte == 0).count(), ahead.is_empty());
+    match zeros {
+        0 if has_ended && input.position().is_multiple_of(PADDING_UNIT) => Ok(true),
+        0 => Err(trailing_junk(start)),
+        _ => input.take(zeros).map(|_| false),
     }
 }
 

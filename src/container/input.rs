@@ -75,9 +75,6 @@ const READ_AHEAD: usize = 128 << 10;
 /// A buffer that grew past this held a training sample, and is not worth keeping.
 const LARGEST_KEPT: usize = 4 << 20;
 
-/// More than the headers of one step take. Only padding is longer.
-const MOST_PINNED: u64 = 64 << 10;
-
 /// What has been read but not yet used. It outlives its readers, so that it is zeroed only once.
 #[derive(Default)]
 pub(super) struct ReadBuffer {
@@ -87,7 +84,7 @@ pub(super) struct ReadBuffer {
     /// Where `start` is in the stream.
     position: u64,
     has_ended: bool,
-    /// The bytes from this position on stay at hand, unless they are more than `MOST_PINNED`.
+    /// The bytes from this position on stay at hand.
     pin: Option<u64>,
 }
 
@@ -95,6 +92,7 @@ impl ReadBuffer {
     /// Forgets the content, for a reader that stands at `position` in its stream.
     pub(super) fn reset(&mut self, position: u64) {
         (self.start, self.end, self.position, self.has_ended) = (0, 0, position, false);
+        self.pin = None;
     }
 
     pub(super) fn release_if_large(&mut self) {
@@ -134,7 +132,6 @@ impl ReadBuffer {
 
     /// Reads until `want` bytes are unused, and past that no further than `read_ahead` bytes.
     fn fill(&mut self, reader: &mut dyn Read, want: usize, read_ahead: usize) -> Result<()> {
-        self.pin = self.pin.filter(|pin| self.position - pin <= MOST_PINNED);
         let pinned = self.pin.map_or(0, |pin| (self.position - pin) as usize);
         self.bytes.copy_within(self.start - pinned..self.end, 0);
         (self.start, self.end) = (pinned, pinned + self.unused());

@@ -69,7 +69,7 @@ impl Summary {
                     summary.blocks += 1;
                     summary.stored_blocks += u64::from(header.is_stored());
                 }
-                Item::ChangeMark => {}
+                Item::Filler => {}
                 Item::End => break,
             }
         }

@@ -30,6 +30,8 @@ enum Expected {
     /// A block of an embedded codebook, at this offset in it.
     BookBlock(u64),
     TextBlock,
+    /// More of the zeros that began at this position.
+    Padding(u64),
 }
 
 /// The caller must take or skip the payload of a block before the next step.
@@ -41,7 +43,8 @@ pub(super) enum Item {
     },
     BookBlock(BlockHeader),
     TextBlock(BlockHeader),
-    ChangeMark,
+    /// A change mark, or some of the padding.
+    Filler,
     End,
 }
 
@@ -49,22 +52,16 @@ impl Walk {
     /// Reads one header. After an error, only a new frame can be understood.
     pub(super) fn step(&mut self, input: &mut impl Input) -> Result<Item> {
         match std::mem::take(&mut self.expected) {
-            Expected::FrameOrEnd if frame::is_at_end(input)? => Ok(Item::End),
-            expected @ (Expected::FrameOrEnd | Expected::Change) => {
-                let (position, starts_frame) = (input.position(), expected == Expected::FrameOrEnd);
-                let (version, source) = frame::read_header(input)?;
-                if starts_frame {
-                    (self.version, self.offset) = (version, 0);
-                } else if version != self.version {
-                    return Err(Error::damaged("a frame changes its version"));
+            Expected::FrameOrEnd => {
+                let position = input.position();
+                match input.peek(1)?.first() {
+                    None if position > 0 => Ok(Item::End),
+                    Some(0) if position > 0 => self.padding(input, position),
+                    _ => self.header(input, true),
                 }
-                self.book_position = position;
-                self.expected = match source {
-                    BookSource::Embedded => Expected::BookBlock(0),
-                    BookSource::Named(_) | BookSource::BuiltIn => Expected::TextBlock,
-                };
-                Ok(Item::Header { source, starts_frame })
             }
+            Expected::Change => self.header(input, false),
+            Expected::Padding(start) => self.padding(input, start),
             Expected::BookBlock(offset) => {
                 let header =
                     BlockHeader::read(input, self.version, offset)?.ok_or_else(empty_block)?;
@@ -88,10 +85,36 @@ impl Walk {
                 None if self.version == Version::One => Err(empty_block()),
                 None => {
                     self.expected = Expected::Change;
-                    Ok(Item::ChangeMark)
+                    Ok(Item::Filler)
                 }
             },
         }
+    }
+
+    #[inline]
+    fn header(&mut self, input: &mut impl Input, starts_frame: bool) -> Result<Item> {
+        let position = input.position();
+        let (version, source) = frame::read_header(input)?;
+        if starts_frame {
+            (self.version, self.offset) = (version, 0);
+        } else if version != self.version {
+            return Err(Error::damaged("a frame changes its version"));
+        }
+        self.book_position = position;
+        self.expected = match source {
+            BookSource::Embedded => Expected::BookBlock(0),
+            BookSource::Named(_) | BookSource::BuiltIn => Expected::TextBlock,
+        };
+        Ok(Item::Header { source, starts_frame })
+    }
+
+    /// Padding may have any length, so it takes many steps, each of which can be tried again.
+    fn padding(&mut self, input: &mut impl Input, start: u64) -> Result<Item> {
+        if frame::skip_padding(input, start)? {
+            return Ok(Item::End);
+        }
+        self.expected = Expected::Padding(start);
+        Ok(Item::Filler)
     }
 
     /// Reads up to the payload of the next block of text, and passes over embedded codebooks.
@@ -100,7 +123,7 @@ impl Walk {
             match self.step(input)? {
                 Item::TextBlock(header) => return Ok(Some(header)),
                 Item::BookBlock(header) => input.skip(header.payload_length)?,
-                Item::Header { .. } | Item::ChangeMark => {}
+                Item::Header { .. } | Item::Filler => {}
                 Item::End => return Ok(None),
             }
         }
