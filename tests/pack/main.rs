@@ -3,6 +3,7 @@
 mod appending;
 mod damage;
 mod fixtures;
+mod passages;
 mod reading;
 #[cfg(feature = "search")]
 mod search;

@@ -30,6 +30,7 @@ pub(crate) struct Store {
 
 impl Store {
     pub(super) fn open(inner: Box<dyn ReadAt>) -> Result<Self> {
+        books::prepare_shared();
         let source = Arc::new(Source { end: header::read_end(&*inner)?, inner });
         let mut levels = vec![Footer::read(&source, source.end)?];
         while levels[0].base != 0 {

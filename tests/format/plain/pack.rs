@@ -6,7 +6,8 @@ use twox_hash::XxHash3_64;
 
 use super::index::IndexPiece;
 use super::pack_rows::{BlockRow, Columns, Extent, MemberRow, PieceRow, Row};
-use super::{Book, CUT_SHORT, TOO_LONG, Verdict, built_in, payload, require};
+use super::reading::Bytes;
+use super::{Book, CUT_SHORT, TOO_LONG, Verdict, bare, built_in, payload, require};
 
 const HEADER: u64 = 21;
 
@@ -172,13 +173,23 @@ impl<'a> PackReader<'a> {
     }
 
     fn stored_codebook(&mut self, extent: Extent) -> Verdict<Book> {
-        let (frame, check) = self.bytes(extent)?.split_last_chunk().ok_or("codebook's size")?;
-        require(*check == XxHash3_64::oneshot(frame).to_le_bytes(), "stored codebook's check")?;
-        let id = frame.get(3..7).ok_or("codebook's size")?.try_into().unwrap();
-        let books = [Book { id: u32::from_le_bytes(id), ..built_in::book().clone() }];
-        let mut reader = super::Reader::new(frame, &books);
-        reader.allowance = self.allowance;
-        Book::parse(&reader.file()?.text)
+        let mut fields = Bytes::new(self.bytes(extent)?);
+        let size = fields.integer(4).map_err(|_| "codebook's size")?;
+        let (packed, tail) = fields
+            .rest()
+            .get(4..)
+            .and_then(|it| it.split_at_checked(size))
+            .ok_or("codebook's size")?;
+        self.check(extent.0 + 4, XxHash3_64::oneshot(packed), "stored codebook's check")?;
+        let head = bare::decode(packed, built_in::book(), self.allowance)?;
+        self.allowance -= head.len();
+        let book = Book::parse(&[&head, tail].concat())?;
+        let length_field = if head.get(8) == Some(&1) { 9..13 } else { 13..17 };
+        require(
+            head.get(length_field) == Some(&(head.len() as u32).to_le_bytes()),
+            "head of a stored codebook",
+        )?;
+        Ok(book)
     }
 
     fn block(&mut self, extent: Extent, book: Extent) -> Verdict<Vec<u8>> {
