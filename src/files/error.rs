@@ -147,6 +147,14 @@ impl Error {
         }
     }
 
+    /// Like `reading`, for a file that serves as the codebook.
+    pub fn reading_codebook(path: &Path, error: crate::Error) -> Self {
+        match error {
+            crate::Error::Io(error) => Self::io(path, "read the codebook", error),
+            other => Self::reading(path, other),
+        }
+    }
+
     /// The kind of the failed system call, if that is the cause.
     pub fn io_kind(&self) -> Option<io::ErrorKind> {
         match &self.cause {

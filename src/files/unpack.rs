@@ -72,7 +72,9 @@ impl Unpacker {
 
     /// Gives its path to an error from decoding the file at `path`.
     pub fn explain(&self, path: &Path, error: crate::Error) -> Error {
-        let WrongCodebook { needed, .. } = error else { return Error::reading(path, error) };
+        let WrongCodebook { needed, .. } = error else {
+            return self.finder.fault_met().unwrap_or_else(|| Error::reading(path, error));
+        };
         let instead = self.finder.found_instead(needed, path);
         Error::at(path, Cause::MissingCodebook { needed, instead })
     }

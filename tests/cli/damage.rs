@@ -76,7 +76,7 @@ fn a_newer_version_asks_for_an_upgrade() {
 #[test]
 fn late_damage_leaves_the_old_target_and_the_other_files_done() {
     let scratch = Scratch::packed();
-    let packed = scratch.pipe(&long_text(2_500_000), "-c -D HuffmanCodebook").stdout;
+    let packed = scratch.pipe(&long_text(2_500_000), "-c -q -D HuffmanCodebook").stdout;
     scratch.write("0.hcz", &packed[..packed.len() - 100]);
     scratch.write("0", "old");
     scratch.run("-d -f -R .").exits(1);

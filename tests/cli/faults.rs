@@ -125,7 +125,7 @@ fn work_goes_on_when_the_system_refuses_threads() {
         let script = format!(r#"RUST_MIN_STACK={} "$HCZ" -T4 {arguments}"#, 1_u64 << 60);
         scratch.shell(&script).quiet()
     };
-    run("-c -f a.txt long HuffmanCodebook");
+    run("-c -q -f a.txt long HuffmanCodebook");
     assert!(run("-d --stdout long.hcz").stdout == text);
     assert_eq!(run("-g staff -R .").text(), format!("./a.txt.hcz:{TEXT}"));
 }
@@ -143,7 +143,7 @@ fn threads_stay_within_the_limits_on_open_files_and_memory() {
     for limit in limits {
         for mode in ["-c", "-d"] {
             let script =
-                format!(r#"ulimit {limit}; "$HCZ" {mode} --rm -T 64 -R d HuffmanCodebook"#);
+                format!(r#"ulimit {limit}; "$HCZ" {mode} -q --rm -T 64 -R d HuffmanCodebook"#);
             scratch.shell(&script).quiet();
         }
         assert!(scratch.files("d") == originals);

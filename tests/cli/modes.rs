@@ -171,7 +171,7 @@ fn a_range_is_cut_from_a_file_or_a_pipe() {
     let scratch = Scratch::new();
     let text = long_text(2_500_000);
     scratch.write("long", &text);
-    scratch.prepare("-c long HuffmanCodebook");
+    scratch.prepare("-c -q long HuffmanCodebook");
     let packed = scratch.read("long.hcz");
     let ranges = [
         (":10", 0..10),
@@ -194,7 +194,7 @@ fn a_range_is_cut_from_a_file_or_a_pipe() {
 fn a_range_decodes_only_the_blocks_that_it_touches() {
     let scratch = Scratch::new();
     let text = long_text(2_500_000);
-    let mut packed = scratch.pipe(&text, "-c -D HuffmanCodebook").quiet().stdout;
+    let mut packed = scratch.pipe(&text, "-c -q -D HuffmanCodebook").quiet().stdout;
     packed[1000] ^= 1;
     scratch.write("long.hcz", packed);
     assert_eq!(scratch.run("-d --range 2499000: long.hcz").quiet().stdout, text[2_499_000..]);

@@ -52,7 +52,7 @@ fn tar_can_use_it() {
 fn a_closed_pipe_ends_the_run_quietly() {
     let scratch = Scratch::new();
     scratch.write("long", long_text(3 << 20));
-    scratch.prepare("-c long HuffmanCodebook");
+    scratch.prepare("-c -q long HuffmanCodebook");
     for arguments in ["-d --stdout long.hcz missing.hcz", "-c --stdout long HuffmanCodebook"] {
         let mut hcz = scratch.command(arguments).spawn().unwrap();
         hcz.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use hcz::files::books::Loading;
 use hcz::files::os::{self, Identity};
 use hcz::files::output::Destination;
 use hcz::files::walk::{self, Globs, Operand, OperandKind, Select, Walk};
@@ -12,6 +13,9 @@ use hcz::{Effort, Tokens};
 use super::flags::{ListFlags, PackFlags};
 use super::search::Search;
 use crate::cli::report::{Problem, Verbosity};
+
+/// A larger input takes long enough that reading all of its codebook makes no difference.
+const SMALL_INPUT: u64 = 1 << 20;
 
 /// A run whose flags agree with each other.
 #[derive(Debug)]
@@ -72,6 +76,20 @@ impl Plan {
     /// Whether some input has no size to go by, and cannot be read twice.
     pub fn reads_a_stream(&self) -> bool {
         self.has_operand(OperandKind::Stdin) || self.has_operand(OperandKind::Stream)
+    }
+
+    /// One small input needs few passages. `-t` and `--rm` vouch for the whole codebook.
+    pub fn loading(&self) -> Loading {
+        let is_quick = matches!(self.mode, Mode::Compress | Mode::Decompress | Mode::Search(_));
+        let is_small = |path: &Path| path.metadata().is_ok_and(|it| it.len() <= SMALL_INPUT);
+        match &self.operands[..] {
+            [Operand { path, kind: OperandKind::File }]
+                if is_quick && !self.remove_inputs && is_small(path) =>
+            {
+                Loading::OnDemand
+            }
+            _ => Loading::Whole,
+        }
     }
 
     /// Whether some compressed or decompressed bytes go to standard output.

@@ -19,7 +19,9 @@ pub const CLASSIC_CAUTION: &str = "a classic .hcz has no checksum and is larger 
 /// Loads the plan's codebook, if it has one.
 pub fn load_codebook(plan: &Plan) -> Result<Option<NamedBook>> {
     match &plan.codebook {
-        Some(path) => NamedBook::read(path).map(Some).map_err(|error| explain(plan, path, error)),
+        Some(path) => NamedBook::load(path, plan.loading())
+            .map(Some)
+            .map_err(|error| explain(plan, path, error)),
         None if plan.operands.len() > 1 && !plan.mode.packs() => {
             misplaced_codebook(plan).map_or(Ok(None), Err)
         }
@@ -28,10 +30,9 @@ pub fn load_codebook(plan: &Plan) -> Result<Option<NamedBook>> {
 }
 
 fn explain(plan: &Plan, path: &Path, error: hcz::Error) -> Problem {
-    if let hcz::Error::Io(error) = error {
-        return Error::io(path, "read the codebook", error).into();
-    }
-    misplaced_codebook(plan).unwrap_or_else(|| Error::reading(path, error).into())
+    let misplaced =
+        if matches!(error, hcz::Error::Io(_)) { None } else { misplaced_codebook(plan) };
+    misplaced.unwrap_or_else(|| Error::reading_codebook(path, error).into())
 }
 
 /// The error for an input that is a codebook, when what stands in the codebook's place is not.

@@ -3,14 +3,26 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use crate::container::codebook_on_demand;
 use crate::files::kind::Kind;
 use crate::files::names;
 use crate::files::os::{self, FileType, Identity, Status};
-use crate::{Codebook, CodebookId, Error, classic};
+use crate::{Codebook, CodebookId, Error, ReadAt, classic};
 
 /// A large file that is no codebook shows it this early, and need not be read on.
 const FIRST_LOOK: u64 = 8 << 10;
+
+/// How much of a codebook file is read and checked at first.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Loading {
+    #[default]
+    Whole,
+    /// Only the head of a native codebook in a plain file. Ask [`Finder::fault_met`](super::Finder::fault_met)
+    /// about the rest after using it.
+    OnDemand,
+}
 
 /// A codebook of either format.
 #[derive(Debug, Clone)]
@@ -37,11 +49,27 @@ impl Book {
 
     /// Loads a plain file, without waiting on a pipe that has such a name.
     pub fn at(path: &Path) -> crate::Result<Self> {
+        Self::load(path, Loading::Whole)
+    }
+
+    pub(super) fn load(path: &Path, loading: Loading) -> crate::Result<Self> {
         let found = path.metadata()?;
         if !found.is_file() {
             return Err(Error::NotACodebook);
         }
-        Self::read_from(File::open(path)?, found.len())
+        Self::from_file(File::open(path)?, found.len(), loading)
+    }
+
+    fn from_file(file: File, size: u64, loading: Loading) -> crate::Result<Self> {
+        let file = Arc::new(file);
+        if loading == Loading::OnDemand {
+            let shared = file.clone();
+            match codebook_on_demand(size, move |at, buffer| shared.read_exact_at(buffer, at)) {
+                Err(Error::NotACodebook) => {}
+                verdict => return verdict.map(Self::Native),
+            }
+        }
+        Self::read_from(&*file, size)
     }
 
     fn from_bytes(bytes: Vec<u8>) -> crate::Result<Self> {
@@ -58,6 +86,13 @@ impl Book {
         match self {
             Self::Native(book) => book.id(),
             Self::Classic(book) => book.id(),
+        }
+    }
+
+    pub fn file_length(&self) -> usize {
+        match self {
+            Self::Native(book) => book.file_length(),
+            Self::Classic(book) => book.as_bytes().len(),
         }
     }
 
@@ -80,12 +115,19 @@ pub struct NamedBook {
 impl NamedBook {
     /// `path` may be a pipe, or `-` for standard input.
     pub fn read(path: &Path) -> crate::Result<Self> {
+        Self::load(path, Loading::Whole)
+    }
+
+    pub fn load(path: &Path, loading: Loading) -> crate::Result<Self> {
         let file = if names::is_dash(path) { os::stdin() } else { os::open(path) }?;
         let found = Status::of(&file)?;
         if found.file_type == FileType::Folder {
             return Err(Error::NotACodebook);
         }
-        let book = Book::read_from(file, found.size)?;
+        // An inherited descriptor need not stand at the start of its file.
+        let is_plain = found.is_file() && !names::is_stdin(path) && !names::is_descriptor(path);
+        let book =
+            Book::from_file(file, found.size, if is_plain { loading } else { Loading::Whole })?;
         Ok(Self { book, path: path.into(), identity: Some(found.identity) })
     }
 

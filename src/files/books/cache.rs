@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::{Codebook, CodebookId};
 
-/// Room for dozens of ordinary codebooks. With one more that a thread is still using, and the
+/// Room for about ten large, or many ordinary codebooks. With one more that a thread is still using, and the
 /// threads' blocks, a run stays under 128 MiB.
 const MOST_BYTES: usize = 48 << 20;
 
@@ -26,26 +26,22 @@ impl Cache {
         self.books.front()
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = &Codebook> {
+        self.books.iter()
+    }
+
     /// Call it before loading a codebook, so that the old ones are gone when the new one comes.
     pub(super) fn make_room(&mut self, bytes: usize) {
-        let mut total = bytes + self.books.iter().map(weight).sum::<usize>();
+        let mut total = bytes + self.books.iter().map(Codebook::memory_in_use).sum::<usize>();
         while total > MOST_BYTES
             && let Some(book) = self.books.pop_back()
         {
-            total -= weight(&book);
+            total -= book.memory_in_use();
         }
     }
 
     pub(super) fn insert(&mut self, book: Codebook) {
-        self.make_room(weight(&book));
+        self.make_room(book.memory_in_use());
         self.books.push_front(book);
     }
-}
-
-/// About what a codebook takes once it has decoded something.
-fn weight(book: &Codebook) -> usize {
-    /// Where it starts, its next table, and what the decoder does for it.
-    const PER_TOKEN: usize = 9;
-    const PER_TABLE: usize = 16 << 10;
-    book.as_bytes().len() + PER_TOKEN * book.token_count() + PER_TABLE * book.table_count()
 }

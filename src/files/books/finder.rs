@@ -4,13 +4,13 @@ use std::collections::HashMap;
 use std::path::{self, Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::book::{Book, NamedBook};
+use super::book::{Book, Loading, NamedBook};
 use super::cache::Cache;
 use crate::files::disk::Seen;
 use crate::files::error::{Instead, plain_words};
-use crate::files::names;
 use crate::files::os::Status;
 use crate::files::pool::lock;
+use crate::files::{self, names};
 use crate::{Codebook, CodebookId, Error};
 
 /// Shared by all threads of a run, so that each codebook is loaded once.
@@ -24,6 +24,7 @@ pub struct Finder {
 
 #[derive(Default)]
 struct Memory {
+    loading: Loading,
     cache: Cache,
     /// What each file that was looked at turned out to be: its id, or its fault.
     looked_at: HashMap<PathBuf, Result<CodebookId, Instead>>,
@@ -51,6 +52,31 @@ impl Finder {
         })
     }
 
+    /// Sets how the codebooks that it finds are loaded.
+    pub fn with_loading(self: Arc<Self>, loading: Loading) -> Arc<Self> {
+        lock(&self.memory).loading = loading;
+        self
+    }
+
+    /// The error, under its own path, of a codebook that has failed to load a part on demand.
+    pub fn fault_met(&self) -> Option<files::Error> {
+        let blame = |path: &Path, book: &Codebook| {
+            Some(files::Error::reading_codebook(path, book.fault_met()?))
+        };
+        if let Some(NamedBook { book: Book::Native(book), path, .. }) = &self.named
+            && let Some(error) = blame(path, book)
+        {
+            return Some(error);
+        }
+        let memory = lock(&self.memory);
+        let mut books = memory.cache.iter().filter(|_| memory.loading == Loading::OnDemand);
+        books.find_map(|book| {
+            let holds_it =
+                |(_, verdict): &(_, &Result<_, _>)| verdict.as_ref().ok() == Some(&book.id());
+            blame(memory.looked_at.iter().find(holds_it)?.0, book)
+        })
+    }
+
     pub fn named(&self) -> Option<&NamedBook> {
         self.named.as_ref()
     }
@@ -66,8 +92,8 @@ impl Finder {
     /// The size of the named codebook, or else of the one used last.
     pub fn bytes_in_use(&self) -> Option<u64> {
         let memory = lock(&self.memory);
-        let named = self.named_book().map(Book::as_bytes);
-        named.or(memory.cache.latest().map(Codebook::as_bytes)).map(|bytes| bytes.len() as u64)
+        let named = self.named_book().map(Book::file_length);
+        named.or(memory.cache.latest().map(Codebook::file_length)).map(|length| length as u64)
     }
 
     /// The codebook `needed` by the `.hcz` at `file`.
@@ -144,7 +170,7 @@ impl Memory {
         // What is missing, or in a folder that cannot be entered, is not worth a mention.
         let size = Status::at(&path).ok()?.size;
         self.cache.make_room(size.min(Codebook::MAX_BYTES as u64) as usize);
-        let book = match Book::at(&path) {
+        let book = match Book::load(&path, self.loading) {
             Ok(Book::Native(book)) => Ok(book),
             Ok(Book::Classic(_)) => {
                 Err(Instead::Unusable(path.clone(), "a classic codebook".into()))

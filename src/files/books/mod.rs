@@ -5,6 +5,6 @@ mod cache;
 mod finder;
 mod save;
 
-pub use book::{Book, NamedBook};
+pub use book::{Book, Loading, NamedBook};
 pub use finder::Finder;
 pub use save::{check_target, save};

@@ -1,5 +1,6 @@
 //! `-c`, `-d` and `-t`: each input becomes one output.
 
+mod fit;
 mod run;
 mod worker;
 

@@ -14,6 +14,7 @@ use hcz::files::walk::OperandKind;
 use hcz::files::{FileInput, Observer};
 use indicatif::HumanBytes;
 
+use super::fit::FitTally;
 use crate::cli::args::{Mode, Plan};
 use crate::cli::commands::packs;
 use crate::cli::commands::shared::{self, CLASSIC_CAUTION};
@@ -27,6 +28,7 @@ pub struct Run<'a> {
     pub outputs: Outputs<'a>,
     pub finder: Arc<Finder>,
     pub removal: Removal<'a>,
+    pub fit: FitTally,
     totals: Totals,
 }
 
@@ -51,7 +53,7 @@ impl<'a> Run<'a> {
         let codebook = named.as_ref().and_then(|named| named.identity);
         let (direction, finder) = match plan.mode.compresses() {
             true => (Direction::Compress, Finder::everywhere(named)),
-            false => (Direction::Decompress, Finder::new(named)),
+            false => (Direction::Decompress, Finder::new(named).with_loading(plan.loading())),
         };
         if plan.remove_inputs
             && plan.mode.builds()
@@ -69,8 +71,8 @@ impl<'a> Run<'a> {
         let in_new_folders = matches!(plan.destination, Destination::Folder(_));
         let removal =
             Removal::new(report, in_new_folders, plan.remove_inputs && plan.threads() > 1);
-        let totals = Totals::default();
-        let run = Self { plan, report, codebook, direction, outputs, finder, removal, totals };
+        let (fit, totals) = Default::default();
+        let run = Self { plan, report, codebook, direction, outputs, finder, removal, fit, totals };
         run.warn_of_redirection();
         run.warn_of_no_codebook();
         run.warn_of_classic();
@@ -167,6 +169,10 @@ impl<'a> Run<'a> {
             let cause = format!("left {} compressed with another codebook", counted(older, "file"));
             self.report
                 .warn(&Problem::new(cause).hint("keep that codebook, or compress anew with -f"));
+        }
+        // A codebook that has just been built is as good as retraining would make it.
+        if let Some(named) = self.finder.named().filter(|_| !self.plan.mode.builds()) {
+            self.fit.warning(&named.path).inspect(|warning| self.report.warn(warning));
         }
         self.summarise(done);
         Ok(self.outputs.close()?)

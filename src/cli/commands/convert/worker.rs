@@ -9,6 +9,7 @@ use hcz::files::remove::{self, Verifier};
 use hcz::files::{
     self, Cause, Error, FileInput, HeadBuffer, Kept, Notice, Observer, OrCannot, Origin, Unpacker,
 };
+use hcz::internal::Fit;
 use hcz::{Compressor, classic};
 
 use super::run::Run;
@@ -79,7 +80,13 @@ impl<'a> Worker<'a> {
     fn convert(&mut self, input: &mut FileInput) -> files::Result<()> {
         let run = self.run;
         let mut output = run.outputs.open(input)?;
-        let written = output.fill(|out| self.code(input, out))?;
+        let (written, fit) = (output.fill(|out| self.code(input, out)), self.take_fit());
+        let written = written?;
+        if let Some(fit) = fit {
+            run.fit.add(fit);
+            // The output does without a damaged passage, but the next run may refuse the codebook.
+            run.finder.fault_met().map_or(Ok(()), Err)?;
+        }
         let file = output.finish().or_else(|error| self.accept_existing(input, error).map(Some))?;
         run.record(input, written);
         if run.plan.remove_inputs {
@@ -87,6 +94,11 @@ impl<'a> Worker<'a> {
         }
         shared::warn_if_resized(input, run.report);
         Ok(())
+    }
+
+    fn take_fit(&mut self) -> Option<Fit> {
+        let Coder::Native { compressor, .. } = &mut self.coder else { return None };
+        Some(compressor.take_fit())
     }
 
     /// A `.hcz` that is in the way will do if it holds the input, with whichever codebook.

@@ -20,6 +20,7 @@ struct Facts {
     kind: &'static str,
     tokens: usize,
     tables: usize,
+    passages: usize,
 }
 
 impl Facts {
@@ -32,6 +33,7 @@ impl Facts {
                     kind: kind.map_or("other", |(name, _)| name),
                     tokens: book.token_count(),
                     tables: book.table_count(),
+                    passages: book.passage_count(),
                 }
             }
             Book::Classic(book) => Self {
@@ -39,6 +41,7 @@ impl Facts {
                 kind: book.dialect(),
                 tokens: book.token_count(),
                 tables: 1,
+                passages: 0,
             },
         }
     }
@@ -82,9 +85,13 @@ impl<'a> Statistics<'a> {
 
 pub fn print(out: &mut impl Write, path: &Path, book: &Book, verbose: bool) -> io::Result<()> {
     let facts = Facts::of(book);
+    let passages = match facts.passages {
+        0 => String::new(),
+        count => format!("{}, ", counted(count as u64, "passage")),
+    };
     writeln!(
         out,
-        "{}: {} codebook {} ({}), {}, {}, {}",
+        "{}: {} codebook {} ({}), {}, {}, {passages}{}",
         shown(path),
         facts.format,
         book.id(),
@@ -118,6 +125,7 @@ pub fn to_json(book: &Book, verbose: bool) -> io::Result<Value> {
         "kind": facts.kind,
         "tokens": facts.tokens,
         "tables": facts.tables,
+        "passages": facts.passages,
         "bytes": book.as_bytes().len(),
     });
     if verbose {

@@ -32,7 +32,8 @@ pub fn run(plan: &Plan, search: &Search, report: &Reporter) -> Result<Status> {
         // grep does not even print the counts then.
         return Ok(Status::Failed);
     }
-    let (finder, stream) = (Finder::new(shared::load_codebook(plan)?), Stream::stdout()?);
+    let (finder, stream) =
+        (Finder::new(shared::load_codebook(plan)?).with_loading(plan.loading()), Stream::stdout()?);
     let on_terminal = stream.is_terminal();
     let style = Style {
         shows_names: search.shows_names.unwrap_or(plan.has_several_inputs()),
