@@ -157,6 +157,23 @@ mod under_a_memory_cap {
     }
 
     #[test]
+    fn huge_claims_of_version_2_are_refused() {
+        let mut names = golden::names_in("v2/damaged");
+        names.retain(|name| name.contains("huge") && !name.ends_with(".bare"));
+        assert_eq!(names.len(), 5);
+        for name in names {
+            let path = format!("{FOLDER}/v2/damaged/{name}");
+            let output = match name.ends_with(".book") {
+                true => hcz(&["-c", "--stdout", &format!("{FOLDER}/sample.txt"), &path]),
+                false => {
+                    hcz(&["-d", "--stdout", &path, &format!("{FOLDER}/v2/books/passages.book")])
+                }
+            };
+            assert_refused(output, &format!("{name}: damaged"));
+        }
+    }
+
+    #[test]
     fn an_embedded_codebook_of_more_than_the_cap_is_refused() {
         let mut script = Script::new(built_in::book());
         (0..4).for_each(|_| script.token(0));

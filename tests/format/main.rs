@@ -7,6 +7,9 @@ mod hostile;
 mod mutated;
 mod packs;
 mod plain;
+#[path = "../library/texts.rs"]
+mod texts;
+mod version_2;
 mod written;
 
 use fastrand::Rng;

@@ -7,8 +7,9 @@ use hcz::{Compressor, Effort};
 
 use crate::agreement::{Shelf, load_alike, seal};
 use crate::forge::{Parts, Script};
+use crate::plain::TOO_LONG;
 use crate::written::any_length;
-use crate::{compress, for_seeds, golden};
+use crate::{compress, for_seeds, golden, version_2};
 
 /// Favours the two ends, where the headers and the padding are.
 fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>) {
@@ -82,6 +83,43 @@ fn mutated_golden_files() {
 }
 
 #[test]
+fn mutated_golden_files_of_version_2() {
+    let (shelf, mut files) = version_2::valid_files(".hcz");
+    files.retain(|data| shelf.decode_alike(data).unwrap().text.len() < 40_000);
+    let mut verdicts = Verdicts::default();
+    for_seeds(6, |rng| files.iter().for_each(|data| verdicts.on_mutants_of(rng, &shelf, data)));
+    verdicts.include(PAYLOAD_VERDICTS);
+    verdicts.include(&[
+        "copy passes its passage",
+        "own code length",
+        "section length",
+        "table is not complete",
+        "length of the padding",
+    ]);
+}
+
+#[test]
+fn mutated_bare_records() {
+    let (shelf, mut records) = version_2::valid_files(".bare");
+    records.retain(|record| record.len() > 3);
+    let mut verdicts = Verdicts::default();
+    for_seeds(4000, |rng| {
+        let mut mutant = rng.choice(&records).unwrap().clone();
+        (0..rng.u8(1..=2)).for_each(|_| mutate(rng, &mut mutant));
+        let limit = rng.choice([150, 5000]).unwrap();
+        verdicts.0.insert(shelf.decode_bare_alike(&mutant, limit).err().unwrap_or("decodes"));
+    });
+    verdicts.include(&[
+        "decodes",
+        "no end mark",
+        "reserved form",
+        "symbols pass the end mark",
+        "payload length",
+        TOO_LONG,
+    ]);
+}
+
+#[test]
 fn mutated_blocks_under_any_codebook() {
     let mut verdicts = Verdicts::default();
     for_seeds(100, |rng| {
@@ -123,6 +161,8 @@ fn mutated_codebooks() {
         "group count",
         "index bits",
         "next table",
+        "passage length",
+        "passages overrun the codebook",
         "reserved kind",
         "table count",
         "table is not complete",

@@ -253,3 +253,24 @@ fn bare_records_under_any_codebook() {
         }
     });
 }
+
+#[test]
+fn a_codebook_of_version_1_still_compresses_as_well() {
+    let shelf = Shelf::of(&golden::books());
+    for name in ["phrases-511", "phrases-4096", "best-effort", "words", "lines", "bytes"] {
+        let old = golden::read(&format!("valid/{name}.hcz"));
+        let Decoded { text, frames } = shelf.decode_alike(&old).unwrap();
+        let book =
+            shelf.real.iter().find(|book| u32::from(book.id()) == frames[0].book.id).unwrap();
+        let effort = if name == "best-effort" { Effort::Best } else { Effort::Fast };
+        let new = compress(Compressor::new(book).with_effort(effort), &text);
+        check(&shelf, &new, &text);
+        // Version 2 gives a short block more lanes, at about 12 bits each.
+        assert!(
+            new.len() <= old.len() + old.len() / 50 + 8,
+            "{name}: {} against {}",
+            new.len(),
+            old.len()
+        );
+    }
+}

@@ -4,8 +4,12 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use hcz::{Codebook, Compressor, Decoder, Decompressor, Encoder, Tokens, Trainer};
+use hcz::{Codebook, Compressor, Decoder, Decompressor, Effort, Encoder, Tokens, Trainer};
+use proptest::collection::vec;
+use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
+
+use crate::texts::contract;
 
 pub const BLOCK: usize = 1 << 20;
 pub const KINDS: [Tokens; 4] = [Tokens::Phrases, Tokens::Words, Tokens::Lines, Tokens::Bytes];
@@ -61,6 +65,20 @@ pub fn word_salad(seed: u64, length: usize) -> Vec<u8> {
     words.flat_map(String::into_bytes).take(length).collect()
 }
 
+/// Stretches of any bytes, of familiar text and of one byte repeated.
+pub fn any_text() -> impl Strategy<Value = Vec<u8>> {
+    let stretch = prop_oneof![
+        vec(any::<u8>(), 0..80),
+        (any::<u64>(), 0..1500usize).prop_map(|(seed, length)| prose(seed, length)),
+        (any::<u8>(), 0..700usize).prop_map(|(byte, length)| vec![byte; length]),
+    ];
+    vec(stretch, 0..6).prop_map(|stretches| stretches.concat())
+}
+
+pub fn any_effort() -> impl Strategy<Value = Effort> {
+    prop_oneof![Just(Effort::Fast), Just(Effort::Best)]
+}
+
 pub fn train(tokens: Tokens, text: &[u8]) -> Codebook {
     let mut trainer = Trainer::new(tokens);
     trainer.add(text);
@@ -74,6 +92,14 @@ pub static BOOKS: LazyLock<[Codebook; 4]> =
 pub fn book() -> &'static Codebook {
     &BOOKS[0]
 }
+
+pub static WITH_PASSAGES: LazyLock<Codebook> = LazyLock::new(|| {
+    let mut trainer = Trainer::new(Tokens::Phrases);
+    (0..400).for_each(|seed| trainer.add(&contract(seed)));
+    let book = trainer.finish().unwrap();
+    assert!(book.passage_count() > 10);
+    book
+});
 
 /// Five blocks, at least one of them stored, with their compressed form.
 pub static LONG: LazyLock<(Vec<u8>, Vec<u8>)> = LazyLock::new(|| {

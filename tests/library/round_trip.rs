@@ -2,27 +2,17 @@
 
 use std::io::{Read, Write};
 
-use hcz::{Codebook, Compressor, Decoder, Decompressor, Effort, Encoder, Error, Summary, Tokens};
+use hcz::{Codebook, Compressor, Decoder, Decompressor, Encoder, Error, Summary, Tokens};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
 use crate::fixtures::*;
 
-/// Stretches of any bytes, of familiar text and of one byte repeated.
-fn any_text() -> impl Strategy<Value = Vec<u8>> {
-    let stretch = prop_oneof![
-        vec(any::<u8>(), 0..80),
-        (any::<u64>(), 0..1500usize).prop_map(|(seed, length)| prose(seed, length)),
-        (any::<u8>(), 0..700usize).prop_map(|(byte, length)| vec![byte; length]),
-    ];
-    vec(stretch, 0..6).prop_map(|stretches| stretches.concat())
-}
-
-fn any_effort() -> impl Strategy<Value = Effort> {
-    prop_oneof![Just(Effort::Fast), Just(Effort::Best)]
-}
-
-fn assert_routes_agree(compressor: impl Fn() -> Compressor, text: &[u8], step: usize) -> Vec<u8> {
+pub fn assert_routes_agree(
+    compressor: impl Fn() -> Compressor,
+    text: &[u8],
+    step: usize,
+) -> Vec<u8> {
     let packed = pack(compressor(), text);
 
     let mut streamed = Vec::new();
@@ -36,7 +26,7 @@ fn assert_routes_agree(compressor: impl Fn() -> Compressor, text: &[u8], step: u
     packed
 }
 
-fn assert_decodes(mut decompressor: Decompressor, packed: &[u8], text: &[u8], step: usize) {
+pub fn assert_decodes(mut decompressor: Decompressor, packed: &[u8], text: &[u8], step: usize) {
     let mut out = Vec::new();
     decompressor.decompress(packed, &mut out).unwrap();
     assert!(out == text, "the slice decodes to other bytes");

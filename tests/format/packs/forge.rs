@@ -1,4 +1,4 @@
-//! Writes packs field by field, valid or not. Nothing is coded, so they never change.
+//! Writes packs field by field, valid or not. The encoder has no part in them, so they never change.
 
 use twox_hash::XxHash3_64;
 
@@ -51,8 +51,12 @@ impl Forge {
 
     /// Adds a stored block, and gives its position and size.
     pub fn block(&mut self, content: &[u8]) -> [u64; 2] {
+        self.coded_block(content, content)
+    }
+
+    pub fn coded_block(&mut self, content: &[u8], payload: &[u8]) -> [u64; 2] {
         let (position, body) =
-            (self.bytes.len() as u64, [&numbers(&[content.len() as u64]), content].concat());
+            (self.bytes.len() as u64, [&numbers(&[content.len() as u64]), payload].concat());
         let seed = XxHash3_64::oneshot(content).wrapping_add(position);
         self.bytes.extend((XxHash3_64::oneshot_with_seed(seed, &body) as u32).to_le_bytes());
         self.bytes.extend(&body);

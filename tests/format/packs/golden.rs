@@ -20,6 +20,7 @@ type Valid = (&'static str, fn() -> Vec<u8>, fn(&DecodedPack) -> bool);
 const VALID: &[Valid] = &[
     ("empty", || written(small_blocks(), |_| Ok(())), |it| it.members.is_empty()),
     ("forged", || hostile::appended(|previous| previous), |it| it.text == b"one\ntwo\nthre\n"),
+    ("passages", || hostile::with_passages(0, |_| ()), |it| it.text == sample(10)),
     ("kinds", kinds, |it| {
         let rows: Vec<_> = it.members.values().map(|row| (row.kind, row.mode, row.time)).collect();
         rows == [(1, Some(0o1777), None), (2, None, Some((-2, 999_999_900))), (0, Some(0o640), Some((1 << 31, 700)))]

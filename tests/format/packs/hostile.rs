@@ -5,6 +5,9 @@ use hcz::Pack;
 use super::agreement::{mend_checks, read_alike};
 use super::forge::{Forge, Parts, files, numbers};
 use crate::for_seeds;
+use crate::forge::Script;
+use crate::plain::Book;
+use crate::plain::codebook::part_check;
 
 /// The forged pack, and then a segment with no text that hides one member.
 pub fn appended(base: impl Fn(u64) -> u64) -> Vec<u8> {
@@ -33,6 +36,45 @@ fn with_long_names() -> Vec<u8> {
         [vec![count as u8], vec![0; count], vec![b'n'; 3000], b"n\0".repeat(count), vec![1; count]];
     let page = forge.block(&columns.concat());
     forge.footer(&[0, 0, 0, 0, 0, 0, count as u64, 0, page[0], page[1], 0, 0]);
+    forge.bytes
+}
+
+/// A pack whose one block reaches into a passage. The codebook's head is stored with `stray` bytes of
+/// its tail, and then `spoil` gets the extent.
+pub fn with_passages(stray: usize, spoil: fn(&mut Vec<u8>)) -> Vec<u8> {
+    let file = crate::golden::read("v2/books/passages.book");
+    let book = Book::parse(&file).unwrap();
+    let (head, tail) = file.split_at(usize::from(u16::from_le_bytes([file[13], file[14]])) + stray);
+    let packed = [&[0x80], head].concat();
+    let mut stored =
+        [&(packed.len() as u32).to_le_bytes(), &part_check(&packed), &packed[..], tail].concat();
+    spoil(&mut stored);
+    let mut script = Script::new(&book);
+    script.copy(10, Some(4096));
+
+    let mut forge = Forge::new();
+    let book_at = [forge.bytes.len() as u64, stored.len() as u64];
+    forge.bytes.extend(stored);
+    let payload = script.payload();
+    let block = forge.coded_block(&script.text, &payload);
+    let line_feeds = script.text.iter().filter(|&&byte| byte == b'\n').count() as u64;
+    let ends = 2 * line_feeds + u64::from(script.text.ends_with(b"\n"));
+    let blocks = forge.block(&numbers(&[
+        1,
+        10,
+        ends,
+        0,
+        0,
+        0,
+        block[1],
+        block[0],
+        2 * book_at[0],
+        2 * book_at[1],
+    ]));
+    let members = forge.block(&files(&[("a", 0, 10)]));
+    forge.footer(&[
+        0, 0, 0, 1, 10, line_feeds, 1, 0, members[0], members[1], 1, 0, blocks[0], blocks[1], 0,
+    ]);
     forge.bytes
 }
 
@@ -82,6 +124,16 @@ pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         ("gap-in-text", "gap between blocks", blocks(|it| it[8] = 1)),
         ("wrong-line-end", "block unlike its row", blocks(|it| it[3] = 5)),
         ("missing-codebook", "extent outside the pack", blocks(|it| it[17] = 1 << 40)),
+        ("codebook-check", "stored codebook's check", with_passages(0, |it| it[4] ^= 1)),
+        ("huge-codebook-head", "codebook's size", with_passages(0, |it| it[3] = 0x7F)),
+        ("long-codebook-head", "head of a stored codebook", with_passages(1, |_| ())),
+        ("short-codebook", "cut short", with_passages(0, |it| it.truncate(it.len() - 1))),
+        ("long-codebook", "bytes follow the codebook", with_passages(0, |it| it.push(0))),
+        (
+            "passage-check",
+            "passage check",
+            with_passages(0, |it| *it.iter_mut().nth_back(99).unwrap() ^= 1),
+        ),
         ("stray-base", "base is no earlier segment", appended(|previous| previous - 1)),
         ("many-levels", "levels", with_levels(65)),
     ]
@@ -93,6 +145,7 @@ fn the_forged_packs_are_valid_until_they_are_spoilt() {
     assert_eq!(pack.bytes_of(&pack.members[&b"d/b"[..]]), b"two\nthre\n");
     assert_eq!(pack.members[&b"a"[..]].mode, Some(0o750));
     assert_eq!(pack.members[&b"l"[..]].time, Some((-5, 4)));
+    assert_eq!(read_alike(&with_passages(0, |_| ())).unwrap().text, crate::golden::sample(10));
     assert_eq!(read_alike(&with_levels(64)).unwrap().levels, 64);
 }
 

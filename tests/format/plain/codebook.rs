@@ -58,7 +58,7 @@ impl Book {
         text.as_deref().map_err(|_| "a passage does not decode")
     }
 
-    fn from_body(id: u32, bytes: &mut Bytes, tail: Option<&[u8]>) -> Verdict<Self> {
+    fn from_body(id: u32, bytes: &mut Bytes, tail: Tail) -> Verdict<Self> {
         let passages = Arc::new(tail.map_or(Ok(Vec::new()), |tail| passages(bytes, tail))?);
         let kind = bytes.integer(1)?;
         require(kind <= 3, "reserved kind")?;
@@ -89,8 +89,11 @@ impl Book {
     }
 }
 
-/// Gives the id, the fields between the lengths and the checksum, and in version 2 what follows.
-fn unwrap(file: &[u8]) -> Verdict<(u32, &[u8], Option<&[u8]>)> {
+/// What follows the head. Version 1 has none.
+type Tail<'a> = Option<&'a [u8]>;
+
+/// Gives the id, the fields between the lengths and the checksum, and the tail.
+fn unwrap(file: &[u8]) -> Verdict<(u32, &[u8], Tail<'_>)> {
     let mut bytes = Bytes::new(file);
     require(bytes.take(8)? == b"\x89HCZBOOK", "signature")?;
     let version = bytes.integer(1)?;
