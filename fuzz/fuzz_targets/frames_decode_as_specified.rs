@@ -2,23 +2,12 @@
 #![no_main]
 
 use std::io::{Cursor, Read, Seek, SeekFrom};
-use std::sync::LazyLock;
 
 use hcz::{Decoder, Summary};
-use hcz_fuzz::agreement::Shelf;
+use hcz_fuzz::SHELF;
 
 /// Room for a full block and a little more.
 const MOST_TEXT: usize = 1100 << 10;
-
-static SHELF: LazyLock<Shelf> = LazyLock::new(|| {
-    Shelf::of(&[
-        &include_bytes!("../../testdata/golden/books/phrases.book")[..],
-        include_bytes!("../../testdata/golden/books/three-tables.book"),
-        include_bytes!("../../testdata/golden/books/words.book"),
-        include_bytes!("../../testdata/golden/books/lines.book"),
-        include_bytes!("../../testdata/golden/books/bytes.book"),
-    ])
-});
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut data = input.to_vec();
