@@ -7,7 +7,7 @@
 use std::error::Error;
 use std::{env, fs};
 
-use hcz::{Codebook, Compressor, Decompressor, Tokens, Trainer};
+use hcz::{Codebook, Compressor, Decompressor, Records, Tokens, Trainer};
 
 /// No record is longer, so damaged or hostile data cannot make a fetch use more memory.
 const LONGEST_RECORD: u64 = 16 << 20;
@@ -16,8 +16,7 @@ struct Store {
     compressor: Compressor,
     decompressor: Decompressor,
     /// Stands in for a database column.
-    packed: Vec<u8>,
-    ends: Vec<usize>,
+    packed: Records,
 }
 
 impl Store {
@@ -25,20 +24,17 @@ impl Store {
         Self {
             compressor: Compressor::new(book),
             decompressor: Decompressor::new(book).with_limit(LONGEST_RECORD),
-            packed: Vec::new(),
-            ends: Vec::new(),
+            packed: Records::new(),
         }
     }
 
-    fn push(&mut self, record: &[u8]) {
-        self.compressor.compress(record, &mut self.packed);
-        self.ends.push(self.packed.len());
+    fn extend(&mut self, records: &[&[u8]]) {
+        self.compressor.compress_many(records, &mut self.packed);
     }
 
-    fn fetch(&mut self, key: usize, record: &mut Vec<u8>) -> hcz::Result<()> {
-        let start = key.checked_sub(1).map_or(0, |previous| self.ends[previous]);
+    fn fetch(&mut self, key: usize, record: &mut Vec<u8>) -> Result<(), Box<dyn Error>> {
         record.clear();
-        self.decompressor.decompress(&self.packed[start..self.ends[key]], record)
+        Ok(self.decompressor.decompress(self.packed.get(key).ok_or("no such record")?, record)?)
     }
 }
 
@@ -72,10 +68,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("codebook: {} bytes", saved_book.len());
 
     let mut store = Store::new(&Codebook::from_bytes(saved_book)?);
-    for record in &records {
-        store.push(record);
-    }
-    println!("{} records: {} bytes stored in {}", records.len(), text.len(), store.packed.len());
+    store.extend(&records);
+    let stored = store.packed.as_bytes().len();
+    println!("{} records: {} bytes stored in {stored}", records.len(), text.len());
+
+    // A store with checksums of its own can do without hcz's.
+    let mut bare = Records::new();
+    store.compressor.compress_many_bare(&records, &mut bare);
+    println!("as bare records, which nothing checks: {}", bare.as_bytes().len());
 
     let mut fetched = Vec::new();
     for (key, record) in records.iter().enumerate().rev() {
