@@ -51,7 +51,7 @@ fn the_output_is_the_same_at_any_thread_count() {
 fn a_huge_file_among_small_ones_comes_back() {
     let scratch = Scratch::new().with_samples();
     scratch.write("texts/logs/huge", long_text(17 << 20));
-    scratch.run("-c -T 2 -R texts --output-dir packed HuffmanCodebook").quiet();
+    scratch.run("-c -q -T 2 -R texts --output-dir packed HuffmanCodebook").quiet();
     scratch.run("-d -T 2 -R packed --output-dir back").quiet();
     assert!(scratch.files("back") == scratch.files("texts"));
 }
