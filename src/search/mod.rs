@@ -17,7 +17,7 @@ mod syntax;
 #[allow(missing_docs)]
 mod text;
 
-pub use pack::{Candidates, Match, Matches, PackSearch, PackSink};
+pub use pack::{Match, Matches, PackSearch, PackSink, Split};
 pub use pattern::{Pattern, PatternBuilder};
 pub use print::{Printer, Style, TextSummary};
 pub use select::{Binary, Fault, Goal, LINE_LIMIT, Line, Outcome, Selection, Sink};

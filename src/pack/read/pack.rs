@@ -66,7 +66,13 @@ impl Pack {
     /// [`NotAPack`](Error::NotAPack) and [`NewerVersion`](Error::NewerVersion). Like all calls
     /// that read, also [`CutShort`](Error::CutShort), [`Damaged`](Error::Damaged) and the source's.
     pub fn from_source(source: impl ReadAt + 'static) -> Result<Self> {
-        let store = Store::open(Box::new(source))?;
+        Self::as_it_was(source, u64::MAX)
+    }
+
+    /// Opens the pack as it was when it had this [`size`](Self::size), before any later append.
+    #[doc(hidden)]
+    pub fn as_it_was(source: impl ReadAt + 'static, size: u64) -> Result<Self> {
+        let store = Store::open(Box::new(source), size)?;
         Ok(Self(Arc::new(Shared { store, idle: Mutex::default() })))
     }
 

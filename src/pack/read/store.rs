@@ -29,9 +29,10 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    pub(super) fn open(inner: Box<dyn ReadAt>) -> Result<Self> {
+    /// Appends that end after `size` bytes are left out.
+    pub(super) fn open(inner: Box<dyn ReadAt>, size: u64) -> Result<Self> {
         books::prepare_shared();
-        let source = Arc::new(Source { end: header::read_end(&*inner)?, inner });
+        let source = Arc::new(Source { end: header::read_end(&*inner)?.min(size), inner });
         let mut levels = vec![Footer::read(&source, source.end)?];
         while levels[0].base != 0 {
             if levels.len() == MAX_LEVELS {

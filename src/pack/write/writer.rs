@@ -175,6 +175,12 @@ impl<W: Write + Send> PackWriter<W> {
         self.add_reader(name, input, attributes)
     }
 
+    /// Whether adding a small member would first compress all that waits, which takes long.
+    #[doc(hidden)]
+    pub fn is_full(&self) -> bool {
+        self.text.is_full()
+    }
+
     /// Whether writing has failed, and not just one member.
     #[doc(hidden)]
     pub fn has_failed(&self) -> bool {

@@ -5,10 +5,10 @@ use std::ops::Range;
 use crate::pack::format::block_rows::Block;
 use crate::pack::index::{self, BitSet, Query};
 use crate::pack::read::{Store, TextReader};
-use crate::{Member, Pack, Result};
+use crate::{Pack, Result};
 
 /// The blocks of a pack that may have a part of a matching line.
-pub struct Candidates {
+pub(super) struct Candidates {
     pub(super) pack: Pack,
     /// By number. `None` is all.
     blocks: Option<BitSet>,
@@ -16,7 +16,7 @@ pub struct Candidates {
 
 impl Candidates {
     /// For the lines that contain the bytes `string`.
-    pub fn containing(pack: &Pack, string: &[u8]) -> Self {
+    pub(super) fn containing(pack: &Pack, string: &[u8]) -> Self {
         Self::new(pack, &Query::containing(string))
     }
 
@@ -26,28 +26,6 @@ impl Candidates {
             || index::candidates(query, &store.source, store.index_pieces(), store.total().block);
         let blocks = (*query != Query::ANYTHING && pack.has_index()).then(ask);
         Self { pack: pack.clone(), blocks }
-    }
-
-    /// The lines of `member` that may match, numbered from 0, in ascending ranges that do not touch.
-    /// Without an index they are all of its lines.
-    pub fn line_ranges(&self, member: &Member) -> Result<Vec<Range<u64>>> {
-        let (store, span) = (self.pack.store(), member.span());
-        let (mut counter, mut ranges) = (LineCounter::default(), Vec::<Range<u64>>::new());
-        let (mut reader, mut offset) = (TextReader::default(), span.start);
-        while offset < span.end {
-            let block = block_at(store, offset)?;
-            let end = block.end().offset.min(span.end);
-            if self.has(&block) {
-                let mut line_at = |offset| counter.line_at(&mut reader, store, span.start, offset);
-                let lines = line_at(offset)?..line_at(end - 1)? + 1;
-                match ranges.last_mut() {
-                    Some(last) if last.end >= lines.start => last.end = lines.end,
-                    _ => ranges.push(lines),
-                }
-            }
-            offset = end;
-        }
-        Ok(ranges)
     }
 
     pub(super) fn has(&self, block: &Block) -> bool {

@@ -11,8 +11,9 @@ mod plan;
 #[allow(missing_docs)]
 mod replay;
 mod run;
+mod split;
 
-pub use candidates::Candidates;
 pub use matches::{Match, Matches};
 pub use replay::PackSink;
 pub use run::PackSearch;
+pub use split::Split;

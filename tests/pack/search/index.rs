@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use hcz::internal::search::Candidates;
+use hcz::internal::search::Split;
 use hcz::{Pack, PackOptions, PackWriter};
 
 use super::{book, found, open};
@@ -103,20 +103,12 @@ fn a_damaged_index_fails_the_test_and_loses_no_line() {
 }
 
 #[test]
-fn line_ranges_cover_the_lines_that_contain_a_string() {
-    let tree =
-        Tree::from([("a".into(), prose(5, 7000)), ("b".into(), haystack(1, "Rare_Word_17"))]);
-    let lines = Vec::from_iter(tree["b"].split_inclusive(|&byte| byte == b'\n'));
-    let wanted = lines.iter().position(|line| line.starts_with(b"Rare")).unwrap() as u64;
-    let ranges = |has_index, string: &str| {
-        let pack = open(packed(&tree, indexed().with_index(has_index)));
-        let member = pack.member("b").unwrap().unwrap();
-        Candidates::containing(&pack, string.as_bytes()).line_ranges(&member).unwrap()
-    };
-    let few = ranges(true, "re_Word_1");
-    assert!(few.iter().any(|range| range.contains(&wanted)));
-    assert!(few.into_iter().flatten().count() < lines.len() / 10);
-    for all in [ranges(false, "re_Word_1"), ranges(true, "Ra")] {
-        assert!(all.iter().eq([&(0..lines.len() as u64)]));
-    }
+fn a_split_finds_a_rare_string_in_a_small_part_of_the_pack() {
+    let bytes = packed(&[("a".into(), haystack(1, "Rare_Word_17"))].into(), indexed());
+    let (size, meter) = (bytes.len() as u64, Arc::new(AtomicU64::new(0)));
+    let pack = Pack::from_source(Metered(bytes, meter.clone())).unwrap();
+    let (mut split, mut lines) = (Split::new(&pack, 0..u64::MAX, b"re_Word_1"), Vec::new());
+    while split.advance(|_, _, line| lines.push(line.to_vec())).unwrap() {}
+    assert_eq!(lines, [b"Rare_Word_17"]);
+    assert!(meter.load(Relaxed) < size / 4);
 }

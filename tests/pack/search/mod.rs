@@ -2,6 +2,7 @@
 
 mod agreement;
 mod index;
+mod split;
 
 use std::sync::OnceLock;
 
