@@ -29,6 +29,10 @@ const SAMPLE_BYTES: usize = 24 << 20;
 /// Smaller blocks lose a few percent, and larger ones make reading one member slower than unzip.
 const DEFAULT_BLOCK_SIZE: usize = 64 << 10;
 
+/// A batch of up to this much text always gets the cheapest-path parse. That takes a few tenths of
+/// a second at most, and saves from 1% on prose to 7% on logs.
+const THOROUGH_BYTES: usize = 4 << 20;
+
 /// A block gives up at most one part in this many to end with a member or a line.
 const CUT_SLACK: usize = 8;
 
@@ -116,6 +120,7 @@ impl TextWriter {
         let Some(length) = cuts.last().map(|cut| cut.end) else {
             return Ok(());
         };
+        let effort = if length <= THOROUGH_BYTES { Effort::Best } else { self.options.effort };
         let (book, book_extent) = self.book_for(&cuts, sink)?;
         let (text, mut cuts) = (&self.pending, cuts.into_iter());
         ordered::run(
@@ -123,7 +128,7 @@ impl TextWriter {
             |worker| Ok(cuts.next().map(|cut| worker.cut = cut).is_some()),
             |worker| {
                 let block = &text[worker.cut.clone()];
-                worker.sealer.encode(&book, self.options.effort, block);
+                worker.sealer.encode(&book, effort, block);
                 worker.line_feeds = count_line_feeds(block);
                 let (start, size) = (worker.cut.start, block_size(&self.options));
                 let grams = || BlockGrams::new(block, start, &self.member_ends, size);
