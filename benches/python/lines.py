@@ -13,6 +13,8 @@ from harness import print_heading, print_row, race
 
 READS = 4000
 ROUNDS = 5
+# More than the tables at the start of a zstd dictionary take.
+DICTIONARY_HEADER = 512
 
 Store = tuple[Sequence[bytes], int]
 
@@ -23,13 +25,13 @@ def in_pack(path: Path, lines: list[bytes], block_size: int) -> Store:
     return hcz.Pack(path).lines("lines"), path.stat().st_size
 
 
-def in_bag(path: Path, lines: list[bytes], shared: bytes) -> Store:
+def in_bag(path: Path, lines: list[bytes], shared: str) -> Store:
     compression = bagz.CompressionZstd(level=3, dictionary=shared)
     with bagz.Writer(path, bagz.Writer.Options(compression=compression)) as out:
         for line in lines:
             out.write(line)
     reader = bagz.Reader(path, bagz.Reader.Options(compression=compression))
-    return reader, path.stat().st_size + len(shared)
+    return reader, path.stat().st_size + len(shared.encode())
 
 
 def read(store: Sequence[bytes], numbers: list[int]) -> list[bytes]:
@@ -43,10 +45,11 @@ def main(corpora: list[Path], work: Path) -> None:
     )
     for number, corpus in enumerate(corpora):
         lines = lines_of(corpus / "train") + lines_of(corpus / "fresh")
-        shared = dictionary(lines).as_bytes()
+        # Bagz takes a dictionary only as a `str`, so it gets the text without the entropy tables.
+        shared = dictionary(lines).as_bytes()[DICTIONARY_HEADER:].decode(errors="ignore")
         stores = {
-            "Bagz, zstd": in_bag(work / f"{number}-plain.bagz", lines, b""),
-            "Bagz, zstd with a dictionary": in_bag(work / f"{number}.bagz", lines, shared),
+            "Bagz, zstd": in_bag(work / f"{number}-plain.bagz", lines, ""),
+            "Bagz, zstd with a raw dictionary": in_bag(work / f"{number}.bagz", lines, shared),
             "pack, 4 KiB blocks": in_pack(work / f"{number}-4.hcp", lines, 4 << 10),
             "pack, 64 KiB blocks": in_pack(work / f"{number}-64.hcp", lines, 64 << 10),
         }

@@ -10,6 +10,10 @@ from hcz import _native
 
 # The most that the 32-bit offsets of Arrow's `binary` reach.
 _MAX_SMALL_COLUMN = 2**31 - 1
+# A slice is copied on its way in and out. At this size the copies stay in the processor's cache.
+_SLICE_BYTES = 128 << 10
+# The results' buffer grows by at most this factor at once. Pages that stay unused cost no memory.
+_MAX_GROWTH = 32
 
 
 class ArrayExporter(Protocol):
@@ -47,7 +51,7 @@ def texts(column: object) -> Iterator[bytes]:
     """The texts of `column`, without its nulls."""
     for chunk in _imported(column).chunks:
         array = chunk.cast("large_binary").drop_null()
-        for start, stop in _slices(array, _native.SLICE_BYTES):
+        for start, stop in _slices(array, _SLICE_BYTES):
             yield from array[start:stop].to_pylist()
 
 
@@ -93,15 +97,28 @@ def _convert_array(batch: _native.Batch, chunk: Any) -> Any:
     validity = array.is_valid() if array.null_count else None
     flags = validity.cast(pa.uint8()).buffers()[1] if validity else None
     data = memoryview(array.buffers()[2] or b"")
-    results, ends = pa.BufferOutputStream(), pa.BufferOutputStream()
-    ends.write(bytes(8))
-    for start, stop in _slices(array, _native.SLICE_BYTES * batch.threads):
+    results, end = pa.allocate_buffer(0, resizable=True), 0
+    ends = pa.allocate_buffer(8 * (len(array) + 1))
+    _put(ends, 0, bytes(8))
+    for start, stop in _slices(array, _SLICE_BYTES * batch.threads):
         offsets = _offsets(array)[start : stop + 1]
         text = bytes(data[offsets[0] : offsets[-1]])
         result, result_ends = batch.column(
-            text, bytes(offsets), bytes(flags[start:stop]) if flags else None, results.tell()
+            text, bytes(offsets), bytes(flags[start:stop]) if flags else None, end
         )
-        results.write(result)
-        ends.write(result_ends)
-    buffers = [validity and validity.buffers()[1], ends.getvalue(), results.getvalue()]
+        needed = end + len(result)
+        if needed > results.size:
+            # A quarter over the forecast seldom has to move again. One huge record misleads it.
+            forecast = needed * len(array) // stop
+            results.resize(min(forecast + forecast // 4, _MAX_GROWTH * needed))
+        _put(results, end, result)
+        _put(ends, 8 * (start + 1), result_ends)
+        end = needed
+    results.resize(end)
+    buffers = [validity and validity.buffers()[1], ends, results]
     return pa.Array.from_buffers(pa.large_binary(), len(array), buffers)
+
+
+def _put(buffer: Any, position: int, data: bytes) -> None:
+    if data:
+        memoryview(buffer).cast("B")[position : position + len(data)] = data
