@@ -8,7 +8,8 @@ use crate::{Codebook, Effort, train};
 const LEAST_FOR_ANOTHER_BOOK: usize = 256 << 10;
 /// Sizes are estimated from about this much of a stretch.
 const PROBE_BYTES: usize = 1 << 20;
-/// A codebook still fits while its edge over the built-in one has shrunk by less than this.
+/// A codebook still fits while its edge over the built-in one has shrunk by less than this, and by
+/// less than half.
 const TOLERATED_DRIFT: f64 = 1.04;
 /// No codebook helps text that the built-in one leaves outside these shares of its size: it is
 /// nearly all repeats, or compressed already.
@@ -67,7 +68,9 @@ impl Chooser {
             Some(size) if size <= built_in => (Choice::Current, size),
             _ => (Choice::BuiltIn, built_in),
         };
-        let still_fits = self.known_fit.is_some_and(|fit| size / built_in < fit * TOLERATED_DRIFT);
+        // No share exceeds 1, so a codebook with a slim edge would otherwise fit any text for ever.
+        let most = |fit: f64| (fit * TOLERATED_DRIFT).min(fit.midpoint(1.0));
+        let still_fits = self.known_fit.is_some_and(|fit| size / built_in < most(fit));
         let is_too_short = current.is_some() && length < LEAST_FOR_ANOTHER_BOOK;
         if still_fits || is_too_short || !WORTH_TRAINING.contains(&(built_in / length as f64)) {
             return choice;
@@ -95,4 +98,32 @@ fn spread<'a>(blocks: &[&'a [u8]], bytes: usize) -> Vec<&'a [u8]> {
     let count = (blocks.len() as u64 * bytes as u64).div_ceil(total_length(blocks).max(1) as u64);
     let count = (count as usize).min(blocks.len());
     (0..count).map(|index| blocks[(2 * index + 1) * blocks.len() / (2 * count)]).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Random words from a vocabulary of 500 that `first_letter` stands for.
+    fn words(first_letter: u8) -> Vec<u8> {
+        let mut random = fastrand::Rng::with_seed(0);
+        let word = |_| {
+            let mut letters = fastrand::Rng::with_seed(random.u64(..500));
+            (0..7).map(move |_| first_letter + letters.u8(..26)).chain([b' '])
+        };
+        (0..LEAST_FOR_ANOTHER_BOOK / 8).flat_map(word).collect()
+    }
+
+    #[test]
+    fn a_trial_that_did_not_pay_does_not_prevent_later_ones() {
+        let mut chooser = Chooser::new(Effort::Fast, 1, 0, 1 << 20);
+        let (free, dear) = (|_: &Codebook| Vec::new(), |_: &Codebook| vec![0; 1 << 20]);
+        let Choice::New(book, _) = chooser.choose(&[&words(b'a')], None, free) else {
+            panic!("no first codebook");
+        };
+        let mut choose = |letter, store| chooser.choose(&[&words(letter)], Some(&book), store);
+        assert!(matches!(choose(b'a', free as fn(&Codebook) -> _), Choice::Current));
+        assert!(matches!(choose(0x80, dear), Choice::Current));
+        assert!(matches!(choose(0xC0, free), Choice::New(..)));
+    }
 }
