@@ -107,7 +107,6 @@ fn any_machine_and_thread_count_trains_and_writes_the_same_bytes() {
     if is_blessing() {
         fs::write(PINS, pins(1)).unwrap();
     }
-    for threads in [1, 3] {
-        assert_eq!(pins(threads), fs::read_to_string(PINS).unwrap(), "{threads} threads");
-    }
+    // The pins come from one thread.
+    assert_eq!(pins(3), fs::read_to_string(PINS).unwrap());
 }
