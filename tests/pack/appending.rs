@@ -42,6 +42,25 @@ fn a_small_append_uses_the_packs_codebook_and_unlike_text_gets_its_own() {
 }
 
 #[test]
+fn an_append_does_not_use_a_damaged_codebook() {
+    // Files that share long stretches give the codebook passages.
+    let text = |seed: u64| [noise(seed % 9, 2000), prose(seed, 2000)].concat();
+    let tree: Tree = (0..90).map(|seed| (format!("{seed}"), text(seed))).collect();
+    let bytes = packed(&tree, small_blocks());
+    let book_size = Pack::from_source(bytes.clone()).unwrap().summary().unwrap().codebook_size;
+    for at in [HEADER + 20, HEADER + book_size as usize - 100] {
+        let mut damaged = bytes.clone();
+        damaged[at] ^= 1;
+        let (file, new) =
+            (PackFile::holding(&damaged), (90..99).flat_map(text).collect::<Vec<_>>());
+        file.append("new", &new);
+        let pack = Pack::open(&file.0).unwrap();
+        assert_eq!(pack.summary().unwrap().codebooks, 2);
+        assert!(pack.read(&pack.member("new").unwrap().unwrap()).unwrap() == new);
+    }
+}
+
+#[test]
 fn a_file_that_the_pack_holds_is_not_stored_again() {
     let tree = Tree::from([("small".into(), noise(1, 900)), ("large".into(), noise(2, 70_000))]);
     let file = PackFile::holding(&packed(&tree, PackOptions::default()));

@@ -13,6 +13,7 @@ use super::segment;
 use super::sink::Sink;
 use super::spool::Spool;
 use super::text::TextWriter;
+use crate::pack::books;
 use crate::pack::format::footer::Footer;
 use crate::pack::format::header;
 use crate::pack::member::{Attributes, Member, MemberKind, name_fault, target_fault};
@@ -278,6 +279,8 @@ fn latest_book(store: &Store) -> Option<(Codebook, Extent)> {
     let numbers = (0..store.total().block).rev().take(BLOCKS_TO_TRY);
     let mut blocks = numbers.map_while(|number| store.block_with(|place| place.block, number).ok());
     let extent = blocks.find(|block| block.book != Extent::default())?.book;
+    // Passages load on demand, and new blocks must not come to depend on a damaged one.
+    books::verify(&store.source, extent).ok()?;
     Some((store.book(extent).ok()?, extent))
 }
 
