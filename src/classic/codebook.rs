@@ -11,7 +11,7 @@ use super::encode::{Encoder, Table};
 use super::limits;
 use super::rows::{Layout, Row};
 use super::tree::Tree;
-use crate::{CodebookId, Error, Result, Sizes};
+use crate::{CodebookId, Result, Sizes};
 
 /// A text codebook in any of the known dialects. Clones share their data.
 ///
@@ -105,14 +105,6 @@ impl Codebook {
         let Contents { bytes, rows, dialect, encoder, .. } = &*self.0;
         let table = Table { bytes, rows, dialect };
         encoder.get_or_init(|| Encoder::new(table)).encode(table, from, to)
-    }
-
-    pub(super) fn too_many_tokens() -> Error {
-        limits::too_many_tokens()
-    }
-
-    pub(super) fn too_many_bytes() -> Error {
-        limits::too_many_bytes()
     }
 }
 

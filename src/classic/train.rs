@@ -3,8 +3,9 @@
 use std::fmt;
 use std::io::Read;
 
-use super::Codebook;
+use super::codebook::Codebook;
 use super::dialect::{WHITESPACE, is_marker};
+use super::limits;
 use super::split::Separators;
 use crate::huffman::optimal_code_lengths;
 use crate::tokenizer::TokenCounter;
@@ -64,9 +65,9 @@ impl Trainer {
 
     fn insert(&mut self, token: &[u8], count: u64) -> Result<()> {
         if self.counter.tokens().len() == Codebook::MAX_TOKENS {
-            self.limit_passed = Some(Codebook::too_many_tokens);
+            self.limit_passed = Some(limits::too_many_tokens);
         } else if self.counter.arena().len() + token.len() > Codebook::MAX_BYTES {
-            self.limit_passed = Some(Codebook::too_many_bytes);
+            self.limit_passed = Some(limits::too_many_bytes);
         }
         self.check_limits()?;
         self.counter.insert(token, count);
@@ -90,7 +91,7 @@ impl Trainer {
         let codes_and_ends: usize = lengths.iter().map(|&bits| usize::from(bits) + 2).sum();
         let file_len = arena.len() + codes_and_ends;
         if file_len > Codebook::MAX_BYTES {
-            return Err(Codebook::too_many_bytes());
+            return Err(limits::too_many_bytes());
         }
         let mut order: Vec<u32> = (0..lengths.len() as u32).collect();
         order.sort_by_key(|&token| lengths[token as usize]);

@@ -15,7 +15,7 @@ use super::id::CodebookId;
 use super::model::{MAX_FILE_BYTES, MAX_SYMBOLS, Model};
 use super::passage_index::PassageIndex;
 use super::passages::{Part, Passage, Passages, ReadAt};
-use super::phrase_index::PhraseIndex;
+use super::phrase_index::{PhraseIndex, TokenFinder};
 use super::word_index::WordIndex;
 use crate::{Error, Result, Tokens};
 
@@ -183,8 +183,8 @@ impl Codebook {
 
     /// About how much memory it takes once it has decoded much.
     pub(crate) fn memory_in_use(&self) -> usize {
-        /// Where it starts, its next table, and what the decoder does for it.
-        const PER_TOKEN: usize = 9;
+        /// Its action, and the padding of those to a power of two.
+        const PER_TOKEN: usize = 8;
         const PER_TABLE: usize = 16 << 10;
         self.model().file.len()
             + PER_TOKEN * self.token_count()
@@ -216,8 +216,10 @@ impl Codebook {
         self.0.derived.encoding.get_or_init(|| Encoding::new(self.model()))
     }
 
-    pub(crate) fn phrase_index(&self) -> &PhraseIndex {
-        self.0.derived.phrase_index.get_or_init(|| PhraseIndex::new(self.model()))
+    #[inline(always)]
+    pub(crate) fn token_finder(&self) -> TokenFinder<'_> {
+        let index = self.0.derived.phrase_index.get_or_init(|| PhraseIndex::new(self.model()));
+        TokenFinder::new(index, self.model())
     }
 
     pub(crate) fn word_index(&self) -> &WordIndex {

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use super::book::Codebook;
 use super::copies::COPY_GROUPS;
 use super::draft::Draft;
+use super::window::WINDOW;
 use crate::huffman::{MAX_CODE_LENGTH, limited_code_lengths};
 
 /// The groups of the common ASCII bytes. The rest of ASCII and two halves of the other bytes follow.
@@ -43,7 +44,7 @@ impl Codebook {
         static BUILT_IN: LazyLock<Codebook> = LazyLock::new(|| {
             let group_sizes = COMMON.iter().map(|group| group.len()).chain([32, 64, 64]);
             let lengths = [BYTE_CODE_LENGTHS, REPEAT_CODE_LENGTHS, NEW_COPY_CODE_LENGTHS];
-            of_bytes(group_sizes.collect(), lengths.concat())
+            of_bytes(group_sizes.collect(), lengths.concat(), &[])
         });
         &BUILT_IN
     }
@@ -59,12 +60,17 @@ pub(crate) const OWN_GROUPS: usize = 256 + COPY_GROUPS;
 /// The built-in codebook's symbols, in the groups of a block's own table. Its codes are not used.
 pub(crate) fn own_alphabet() -> &'static Codebook {
     static ALPHABET: LazyLock<Codebook> = LazyLock::new(|| {
-        of_bytes(vec![1; 256], limited_code_lengths(&[1; OWN_GROUPS], MAX_CODE_LENGTH))
+        of_bytes(
+            vec![1; 256],
+            limited_code_lengths(&[1; OWN_GROUPS], MAX_CODE_LENGTH),
+            &[0; WINDOW],
+        )
     });
     &ALPHABET
 }
 
-fn of_bytes(group_sizes: Vec<usize>, code_lengths: Vec<u8>) -> Codebook {
+/// `padding` follows the head, and lets a decoder read a whole window at the last tokens.
+fn of_bytes(group_sizes: Vec<usize>, code_lengths: Vec<u8>, padding: &[u8]) -> Codebook {
     let mut bytes = COMMON.concat();
     let others: Vec<u8> = (0..=u8::MAX).filter(|byte| !bytes.contains(byte)).collect();
     bytes.extend(others);
@@ -74,6 +80,7 @@ fn of_bytes(group_sizes: Vec<usize>, code_lengths: Vec<u8>) -> Codebook {
         tokens: bytes.chunks(1).collect(),
         code_lengths,
         distance_lengths: DISTANCE_CODE_LENGTHS.to_vec(),
+        passage_index: padding,
         ..Draft::default()
     }
     .into_codebook()

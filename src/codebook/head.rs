@@ -61,6 +61,7 @@ pub(super) fn parse(preamble: Preamble, file: Vec<u8>) -> Result<(CodebookId, Mo
             Action::copy(length, place >= LENGTH_SYMBOLS, next_table(token_count + index))
         }));
     }
+    tokens.actions.resize(tokens.actions.len().next_power_of_two(), Action::default());
     let model = Model {
         kind,
         byte_cost,
@@ -192,7 +193,7 @@ struct TokenList {
 
 impl TokenList {
     fn with_capacity(count: usize) -> Self {
-        let actions = Vec::with_capacity(count + COPY_SYMBOLS);
+        let actions = Vec::with_capacity((count + COPY_SYMBOLS).next_power_of_two());
         Self { actions, indirect: Vec::new(), single_bytes: Vec::new() }
     }
 

@@ -26,6 +26,4 @@ pub(crate) use envelope::{PREAMBLE_BYTES, Preamble};
 pub use id::{CodebookId, ParseIdError};
 pub(crate) use model::{MAX_INDEX_BITS, MAX_TOKEN_LENGTH, Model};
 pub(crate) use passages::{PASSAGE, Passage};
-pub(crate) use phrase_index::{
-    MAX_INDEXED_TOKENS, MAX_PHRASE_LENGTH, PhraseIndex, PrefixHash, SLOT_BITS,
-};
+pub(crate) use phrase_index::{MAX_INDEXED_TOKENS, MAX_PHRASE_LENGTH, PrefixHash, TokenFinder};

@@ -32,7 +32,7 @@ pub(crate) struct Model {
     /// For each distance table, the code length of each distance group.
     pub(crate) distance_lengths: Vec<u8>,
     pub(super) last_distance_table: usize,
-    /// By symbol.
+    /// By symbol, and padded to a power of two.
     pub(crate) actions: Vec<Action>,
     /// Where the indirect tokens are in the file.
     pub(super) indirect: Vec<Range<u32>>,

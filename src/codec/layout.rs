@@ -24,17 +24,14 @@ pub(super) enum Layout {
 }
 
 impl Layout {
-    /// Each lane adds about 12 bits, so few symbols get few lanes. At each threshold that is 2 to
-    /// 4% of the payload.
+    /// Each lane adds about 16 bits, so few symbols get few lanes. At the first threshold that is 3%
+    /// of the payload, and at the others 1%.
     pub(super) fn lanes_for(symbol_count: usize) -> usize {
-        if symbol_count < 48 {
-            1
-        } else if symbol_count < 128 {
-            2
-        } else if symbol_count < 512 {
-            4
-        } else {
-            MAX_LANES
+        match symbol_count {
+            ..48 => 1,
+            48..384 => 2,
+            384..1024 => 4,
+            _ => MAX_LANES,
         }
     }
 

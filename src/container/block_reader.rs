@@ -28,6 +28,7 @@ impl BlockReader {
     /// The header of the next block of text, whose payload is then at hand in `input`.
     ///
     /// If the reader fails, `walk` and `input` are left where the call can be made again.
+    #[inline]
     pub(super) fn next(
         &mut self,
         walk: &mut Walk,
@@ -59,6 +60,7 @@ impl BlockReader {
         Ok(())
     }
 
+    #[inline(always)]
     fn step(&mut self, walk: &mut Walk, input: &mut impl Input) -> Result<Item> {
         let item = walk.step(input)?;
         // Frames with no text could otherwise take any amount of time under the tightest limit.

@@ -50,10 +50,12 @@ impl<'a> SliceInput<'a> {
 }
 
 impl Input for SliceInput<'_> {
+    #[inline]
     fn peek(&mut self, _want: usize) -> Result<&[u8]> {
         Ok(self.rest)
     }
 
+    #[inline]
     fn take(&mut self, count: usize) -> Result<&[u8]> {
         match self.rest.split_off(..count) {
             Some(taken) => Ok(taken),
@@ -61,6 +63,7 @@ impl Input for SliceInput<'_> {
         }
     }
 
+    #[inline]
     fn position(&self) -> u64 {
         (self.length - self.rest.len()) as u64
     }

@@ -50,6 +50,7 @@ pub(super) enum Item {
 
 impl Walk {
     /// Reads one header. After an error, only a new frame can be understood.
+    #[inline(always)]
     pub(super) fn step(&mut self, input: &mut impl Input) -> Result<Item> {
         match std::mem::take(&mut self.expected) {
             Expected::FrameOrEnd => {

@@ -2,6 +2,7 @@
 
 use super::canonical::canonical_codes;
 use super::group::{COUNT_BITS, Group, VALUE_BITS};
+use super::masked::Masked;
 
 /// Turns the top bits of a word into a value with one shift and one addition. The low
 /// `COUNT_BITS` are the shift; the others are what to add, modulo 2^`VALUE_BITS`.
@@ -17,7 +18,31 @@ impl Entry {
 
     #[inline(always)]
     pub(crate) fn value(self, bits: u64) -> u32 {
-        (bits.wrapping_shr(self.0) as u32).wrapping_add(self.0 >> COUNT_BITS) % (1 << VALUE_BITS)
+        self.sum(bits) % (1 << VALUE_BITS)
+    }
+
+    /// The item of `items` at the value. Their number is at most 2^`VALUE_BITS`,
+    /// so that one mask does for both the modulus and the bounds check.
+    #[inline(always)]
+    pub(crate) fn pick<T: Copy>(self, bits: u64, items: Masked<T>) -> T {
+        items.get(self.sum(bits))
+    }
+
+    #[inline(always)]
+    fn sum(self, bits: u64) -> u32 {
+        (bits.wrapping_shr(self.0) as u32).wrapping_add(self.0 >> COUNT_BITS)
+    }
+
+    /// `bits` without those that the value takes.
+    #[inline(always)]
+    pub(crate) fn consume(self, bits: u64) -> u64 {
+        bits.wrapping_shl(self.0.wrapping_neg())
+    }
+
+    /// How many bits this value and the next take, if that is under 64.
+    #[inline(always)]
+    pub(crate) fn bit_count_with(self, next: Self) -> usize {
+        Self(self.0.wrapping_add(next.0)).bit_count()
     }
 
     /// How many bits the value takes.
@@ -42,6 +67,7 @@ type Roots = [[Entry; 1 << ROOT_BITS]; MAX_TABLES];
 pub(crate) struct DecodeTables {
     /// Their values are places in `leaves`.
     roots: Box<Roots>,
+    /// A power of two of them.
     leaves: Vec<Entry>,
     codes: Vec<u32>,
 }
@@ -56,9 +82,11 @@ impl DecodeTables {
     /// `lengths` holds one table after another, each with a length for every group.
     pub(crate) fn load(&mut self, groups: &[Group], lengths: &[u8]) {
         let Self { roots, leaves, codes } = self;
-        leaves.clear();
-        // Few tables need more, and moving them would touch fresh memory.
-        leaves.reserve(4 * lengths.len());
+        // Few tables need more, and memory that is zeroed costs nothing until it is touched.
+        if leaves.len() < 4 * lengths.len() || leaves.is_empty() {
+            *leaves = bytemuck::zeroed_vec((4 * lengths.len()).next_power_of_two());
+        }
+        let mut end = 0;
         for (lengths, roots) in lengths.chunks(groups.len()).zip(roots.iter_mut()) {
             codes.clear();
             codes.extend(canonical_codes(lengths));
@@ -69,14 +97,14 @@ impl DecodeTables {
                 let depth = &mut depths[root_of(code, length)];
                 *depth = length.max(*depth);
             }
-            let (mut places, mut end) = ([0; 1 << ROOT_BITS], leaves.len());
+            let mut places = [0; 1 << ROOT_BITS];
             for (prefix, root) in roots.iter_mut().enumerate() {
                 let below = Group { first: end as u32, index_bits: depths[prefix] - ROOT_BITS };
                 *root = Entry::new(below, prefix as u32, ROOT_BITS);
                 places[prefix] = end;
                 end = below.values().end as usize;
             }
-            leaves.resize(end, Entry::default());
+            leaves.resize(leaves.len().max(end.next_power_of_two()), Entry::default());
             for ((&group, &length), &code) in coded() {
                 let root = root_of(code, length);
                 let spare_bits = depths[root] - length;
@@ -90,23 +118,27 @@ impl DecodeTables {
     /// For a hot loop to keep in registers.
     #[inline(always)]
     pub(crate) fn borrowed(&self) -> BorrowedTables<'_> {
-        BorrowedTables { roots: &self.roots, leaves: &self.leaves }
+        BorrowedTables { roots: &self.roots, leaves: Masked::new(&self.leaves) }
     }
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct BorrowedTables<'a> {
     roots: &'a Roots,
-    leaves: &'a [Entry],
+    leaves: Masked<'a, Entry>,
 }
 
 impl BorrowedTables<'_> {
+    /// See [`Masked::checked`].
+    #[inline(always)]
+    pub(crate) fn checked(self) -> Self {
+        Self { leaves: self.leaves.checked(), ..self }
+    }
+
     /// The entry for the top of `bits` under `table`.
     #[inline(always)]
     pub(crate) fn entry(self, table: usize, bits: u64) -> Entry {
         let root = self.roots[table % MAX_TABLES][(bits >> (64 - ROOT_BITS)) as usize];
-        // A root's addend is small, so its sign does what the modulus does for a leaf.
-        let addend = i64::from(root.0 as i32) >> COUNT_BITS;
-        self.leaves[bits.wrapping_shr(root.0).wrapping_add_signed(addend) as usize]
+        root.pick(bits, self.leaves)
     }
 }

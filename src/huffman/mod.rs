@@ -6,6 +6,7 @@ mod decode;
 mod group;
 mod heap;
 mod lengths;
+mod masked;
 #[cfg(test)]
 mod tests;
 
@@ -14,3 +15,4 @@ pub(crate) use canonical::{MAX_CODE_LENGTH, canonical_codes, is_complete};
 pub(crate) use decode::{BorrowedTables, DecodeTables, Entry, MAX_TABLES};
 pub(crate) use group::{COUNT_BITS, Group, VALUE_BITS};
 pub(crate) use lengths::{TreeBuilder, limited_code_lengths, optimal_code_lengths};
+pub(crate) use masked::Masked;

@@ -15,6 +15,9 @@ pub(super) const HINTS: usize = 512;
 /// The caller alternates between two clusterings, so each need not settle at once.
 const PASSES: usize = 2;
 
+/// What a hint counts for in a class that has no such row, which keeps it possible.
+const UNSEEN_HINT: f32 = 0.1;
+
 /// A class for each row.
 pub(super) struct Classes {
     pub(super) of: Vec<u16>,
@@ -110,7 +113,8 @@ impl Classes {
         for column in counts.chunks(width) {
             let share = (column.iter().sum::<u32>() as f32 + 0.5) / total;
             let score = |(&count, &class_total): (&u32, &u32)| {
-                // Some of the overall counts are mixed in, so that no column is impossible.
+                // Some of the overall counts are mixed in, so that no column is impossible: as a
+                // Dirichlet prior worth 30 counts, and 1% of a large class.
                 let prior = 30.0 + class_total as f32 / 100.0;
                 log2((count as f32 + prior * share) / (class_total as f32 + prior))
             };
@@ -126,6 +130,6 @@ impl Classes {
             members[usize::from(self.hints[row as usize]) * self.open_count
                 + usize::from(self.of[row as usize])] += 1;
         }
-        members.into_iter().map(|count| log2(count as f32 + 0.1)).collect()
+        members.into_iter().map(|count| log2(count as f32 + UNSEEN_HINT)).collect()
     }
 }

@@ -18,8 +18,8 @@ use crate::codebook::{Draft, Model};
 
 /// A table pays for itself on about this many symbols, for each bit that a stored byte counts for.
 const SYMBOLS_PER_TABLE: f32 = 1000.0;
-/// Each round improves the families and then the tables.
-const ROUNDS: usize = 10;
+/// Each round improves the families and then the tables. More rounds gain under 0.1%.
+const ROUNDS: usize = 8;
 
 /// The tokens of `model`, with tables that fit `tally`.
 pub(super) fn with_contexts<'a>(
@@ -109,6 +109,7 @@ fn hints(model: &Model, hint: fn(&[u8]) -> u16) -> Vec<u16> {
 fn units_apart(model: &Model, uses: &[u32], table_count: usize) -> Vec<u32> {
     let mut tokens: Vec<u32> = (0..model.token_count as u32).collect();
     tokens.sort_by_key(|&token| Reverse(uses[token as usize]));
+    // With more tables, more tokens have enough counts to stand alone.
     tokens.truncate(2 * table_count);
     tokens.extend(model.token_count as u32..uses.len() as u32);
     tokens
@@ -122,12 +123,14 @@ fn code_lengths(groups: &[Vec<u32>], by_table: &Rows<Count>, table_count: usize)
         for cell in group.iter().flat_map(|&unit| by_table.row(unit as usize)) {
             counts[cell.column as usize][index] += cell.count;
         }
+        // A token that the last parse did not use still counts for a quarter of a use.
         overall.push(
             counts.iter().map(|table| table[index]).sum::<u32>() as f32 + 0.25 * group.len() as f32,
         );
     }
     let total: f32 = overall.iter().sum();
     let lengths = |table: &Vec<u32>| {
+        // The first term keeps a table with few counts from trusting them.
         let mixed_in =
             groups.len() as f32 / 4.0 + table.iter().sum::<u32>() as f32 * layout::PRIOR_SHARE;
         layout::code_lengths(

@@ -18,7 +18,9 @@ pub(super) fn power_of_two_runs<T>(mut items: &[T]) -> impl Iterator<Item = &[T]
     })
 }
 
-/// The groups, with the most used tokens first. `by_table` has each token's uses in each table.
+/// The groups, with the most used tokens first. A family is first cut by the binary digits of its
+/// size. Then groups are halved where that saves most, which gains about 1% on small collections.
+/// `by_table` has each token's uses in each table.
 pub(super) fn cut(
     family_of: &[u16],
     by_table: &Rows<Count>,
@@ -31,28 +33,28 @@ pub(super) fn cut(
     let families =
         tokens.chunk_by(|&one, &other| family_of[one as usize] == family_of[other as usize]);
 
-    let judge = Judge { by_table, table_count };
+    let splitter = Splitter { by_table, table_count };
     let mut groups: BinaryHeap<(u32, Vec<u32>)> =
-        families.flat_map(power_of_two_runs).map(|run| judge.with_gain(run)).collect();
+        families.flat_map(power_of_two_runs).map(|run| splitter.with_gain(run)).collect();
     // Each further group takes half a byte in every table, and fits some noise in each.
     let least_gain = (8.0 + table_count as f32 * (1.0 + bits_per_stored_byte / 2.0)) as u32;
     while groups.len() < ENOUGH_GROUPS
         && groups.peek().is_some_and(|(gain, _)| *gain > least_gain)
         && let Some((_, group)) = groups.pop()
     {
-        groups.extend(group.chunks(group.len() / 2).map(|half| judge.with_gain(half)));
+        groups.extend(group.chunks(group.len() / 2).map(|half| splitter.with_gain(half)));
     }
     let mut groups: Vec<Vec<u32>> = groups.into_iter().map(|(_, group)| group).collect();
     groups.sort_by_key(|group| (Reverse(uses[group[group.len() / 2] as usize]), group[0]));
     groups
 }
 
-struct Judge<'a> {
+struct Splitter<'a> {
     by_table: &'a Rows<Count>,
     table_count: usize,
 }
 
-impl Judge<'_> {
+impl Splitter<'_> {
     /// The bits that cutting a group in halves would save, and the group.
     fn with_gain(&self, group: &[u32]) -> (u32, Vec<u32>) {
         let group = group.to_vec();

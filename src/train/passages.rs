@@ -15,6 +15,8 @@ const SEGMENT: usize = 1024;
 const STRING_SPACING: usize = 64;
 /// Periodic text can have a counted string at every byte.
 const MAX_STRINGS_PER_SEGMENT: usize = 2 * SEGMENT / STRING_SPACING;
+/// One shared string may be chance.
+const LEAST_WORTH: u32 = 2;
 /// A gear hash that shifts by this much forgets a byte after 32 more.
 const GEAR_SHIFT: u32 = 2;
 
@@ -39,10 +41,9 @@ struct Segment<'a> {
 /// Whole passages of at most `budget` bytes in all, joined. The most useful text comes last, where
 /// distances to it are shortest.
 pub(super) fn choose(blocks: &[&[u8]], budget: usize, threads: usize) -> Vec<u8> {
-    let size = SEGMENT;
     let segments: Vec<Segment> = (0..)
         .zip(blocks)
-        .flat_map(|(block, text)| text.chunks(size).map(move |text| Segment { text, block }))
+        .flat_map(|(block, text)| text.chunks(SEGMENT).map(move |text| Segment { text, block }))
         .collect();
     let (strings, weights) = shared_strings(&segments, threads);
     let mut chosen = cover(&segments, &strings, weights, budget);
@@ -112,14 +113,13 @@ fn cover(
     mut weights: Vec<u32>,
     mut budget: usize,
 ) -> Vec<(usize, u32)> {
-    let least = 8 as u32;
     let worth = |segment: usize, weights: &[u32]| -> u32 {
         strings.row(segment).iter().map(|&string| weights[string as usize]).sum()
     };
     let mut heap: BinaryHeap<_> = (0..segments.len()).map(|it| (worth(it, &weights), it)).collect();
     let mut chosen = Vec::new();
     while let Some((known, segment)) = heap.pop()
-        && known >= least
+        && known >= LEAST_WORTH
         && budget >= segments[segment].text.len()
     {
         let current = worth(segment, &weights);

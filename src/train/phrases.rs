@@ -11,14 +11,14 @@ use crate::codebook::{Draft, PASSAGE};
 use crate::codec::{BlockEncoder, index_passages};
 use crate::{Codebook, Effort};
 
-/// The last rounds only drop tokens, so that every token kept has proved itself in a parse.
-const DROPPING_ROUNDS: usize = 2;
 /// One block in this many has no part in choosing passages, and judges them.
 const HELD_OUT_SPACING: usize = 8;
+/// With more passages than this, the tables would be fitted to texts that match their own.
+const SAMPLE_PER_PASSAGE_BYTE: usize = 8;
 /// Judging takes about this much text.
 const HELD_OUT_BYTES: usize = 1 << 20;
 /// Looking passages up slows compression, so they must save one part in this many.
-const PASSAGES_MUST_SAVE: usize = 100;
+const PASSAGES_MUST_SAVE: usize = 50;
 
 pub(super) fn train(blocks: &[&[u8]], recipe: Recipe, threads: usize) -> Codebook {
     let set = TrainingSet { blocks, max_symbols: recipe.max_symbols, threads };
@@ -28,10 +28,10 @@ pub(super) fn train(blocks: &[&[u8]], recipe: Recipe, threads: usize) -> Codeboo
         let book = layout::one_table(&mut entries, last_round.as_ref(), &[]).into_codebook();
         let effort =
             if rounds_left < recipe.thorough_rounds { recipe.effort } else { Effort::Fast };
-        let part = set.part(recipe.share_of_sample(rounds_left));
+        let part = set.part(recipe.bytes_to_read(set.bytes(), rounds_left));
         let tally = part.tally(&book, effort);
         let valuation = Valuation::new(&book, &tally, &part, recipe.bits_per_stored_byte);
-        entries = valuation.revised(rounds_left >= DROPPING_ROUNDS, recipe.max_tokens);
+        entries = valuation.revised(rounds_left >= recipe.dropping_rounds, recipe.max_tokens);
         last_round = Some(tally.copy_counts());
     }
 
@@ -63,8 +63,11 @@ fn add_passages(
             others.push(block);
         }
     }
-    // Passages beyond this share of the sample would mostly be text that no other file has.
-    let text = passages::choose(&others, max_bytes.min(set.bytes() / 8), set.threads);
+    let text = passages::choose(
+        &others,
+        max_bytes.min(set.bytes() / SAMPLE_PER_PASSAGE_BYTE),
+        set.threads,
+    );
     let without = build(&[]);
     if text.is_empty() {
         return (without, text);

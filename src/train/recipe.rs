@@ -4,6 +4,9 @@ use crate::Effort;
 use crate::codebook::MAX_INDEXED_TOKENS;
 use crate::huffman::MAX_TABLES;
 
+/// Less would miss common tokens, and more finds no others.
+const EARLY_ROUND_BYTES: std::ops::RangeInclusive<usize> = 2 << 20..=6 << 20;
+
 #[derive(Clone, Copy)]
 pub(super) struct Recipe {
     pub(super) effort: Effort,
@@ -11,10 +14,15 @@ pub(super) struct Recipe {
     pub(super) rounds: usize,
     /// So many of the last rounds parse with `effort`, and the others greedily.
     pub(super) thorough_rounds: usize,
+    /// So many of the last rounds read the whole sample.
+    pub(super) full_rounds: usize,
+    /// So many of the last rounds only drop tokens, so that each one kept has proved itself in a parse.
+    pub(super) dropping_rounds: usize,
     /// More tokens give smaller files, but they fall out of the processor's cache and load slower.
     pub(super) max_tokens: usize,
     /// The same goes for tables: 64 save 0.7% over 32, and decode 7% slower.
     pub(super) max_tables: usize,
+    /// Each run of the command decodes the passages that it meets, so more would slow it down.
     pub(super) max_passage_bytes: usize,
     /// With the index in the file, one small text is compressed without reading all passages.
     pub(super) stores_passage_index: bool,
@@ -32,9 +40,11 @@ impl Recipe {
             effort,
             rounds: 8,
             thorough_rounds: 0,
+            full_rounds: 2,
+            dropping_rounds: 1,
             max_tokens: 48 << 10,
             max_tables: 32,
-            max_passage_bytes: 2048 << 10,
+            max_passage_bytes: 2 << 20,
             stores_passage_index: true,
             max_symbols: 10 << 20,
             bits_per_stored_byte: 2.0,
@@ -44,6 +54,8 @@ impl Recipe {
             Effort::Best => Self {
                 rounds: 10,
                 thorough_rounds: 3,
+                full_rounds: 4,
+                dropping_rounds: 2,
                 max_tokens: MAX_INDEXED_TOKENS,
                 max_tables: MAX_TABLES,
                 ..fast
@@ -64,7 +76,10 @@ impl Recipe {
     }
 
     /// The early rounds find the common tokens, which part of the sample shows as well.
-    pub(super) fn share_of_sample(&self, rounds_left: usize) -> f32 {
-        if rounds_left < 4 { 1.0 } else { 1.0 / 3.0 }
+    pub(super) fn bytes_to_read(&self, sample_bytes: usize, rounds_left: usize) -> usize {
+        match rounds_left < self.full_rounds {
+            true => sample_bytes,
+            false => (sample_bytes / 3).clamp(*EARLY_ROUND_BYTES.start(), *EARLY_ROUND_BYTES.end()),
+        }
     }
 }

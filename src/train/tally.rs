@@ -9,9 +9,6 @@ use crate::codebook::{MAX_INDEXED_TOKENS, MAX_PHRASE_LENGTH, Model};
 use crate::codec::{Parse, Parser, Text};
 use crate::{Codebook, Effort};
 
-/// A part of a sample this small would miss common tokens, and save little time.
-const SMALL_SAMPLE: usize = 2 << 20;
-
 /// Training counts units: the tokens, then each group of copies, then this one for a block's start.
 pub(super) fn block_start(model: &Model) -> u32 {
     (model.token_count + COPY_GROUPS) as u32
@@ -87,9 +84,9 @@ impl TrainingSet<'_> {
         self.blocks.iter().map(|block| block.len()).sum()
     }
 
-    /// The first blocks, up to `share` of the bytes. A small sample stays whole.
-    pub(super) fn part(self, share: f32) -> Self {
-        let mut left = ((self.bytes() as f32 * share).ceil() as usize).max(SMALL_SAMPLE);
+    /// The first blocks, up to about `bytes`.
+    pub(super) fn part(self, bytes: usize) -> Self {
+        let mut left = bytes;
         let taken = self.blocks.iter().take_while(|block| {
             let is_wanted = left > 0;
             left = left.saturating_sub(block.len());

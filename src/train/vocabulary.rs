@@ -180,10 +180,11 @@ impl<'a> Valuation<'a> {
         let (mut position, mut cost) = (0, 0.0);
         while position < bytes.len() {
             let allowed = text.lengths_that_fit(position) & !(1 << bytes.len());
-            let (index, window) = (self.book.phrase_index(), text.window(position));
-            let (part, length) = index.longest(window, text.edges(position), allowed, |length| {
-                index.find(self.book.model(), window, length)
-            });
+            let (part, length) = self.book.token_finder().longest(
+                text.window(position),
+                text.edges(position),
+                allowed,
+            );
             cost += self.costs[part as usize];
             position += length;
         }
@@ -208,7 +209,7 @@ impl<'a> Valuation<'a> {
             HashMap::with_capacity(count.min(joins.len()));
         for (value, first, second, uses) in joins.into_iter().take(count) {
             let phrase = Phrase::joined(model.token(first), model.token(second));
-            if self.book.phrase_index().find(model, &phrase.0, phrase.bytes().len()).is_none() {
+            if self.book.token_finder().find(&phrase.0, phrase.bytes().len()).is_none() {
                 let sums = distinct.entry(phrase).or_default();
                 *sums = (sums.0 + value, sums.1 + uses);
             }

@@ -4,9 +4,10 @@
 //! a window of room after its text.
 
 use std::hint::{cold_path, select_unpredictable};
+use std::ops::Range;
 
-use crate::codebook::copies::FIRST_DISTANCE;
-use crate::codebook::window::{WINDOW, whole_window};
+use crate::codebook::copies::{FIRST_DISTANCE, position_class};
+use crate::codebook::window::WINDOW;
 use crate::codebook::{Action, Codebook, Decoding, Model, PASSAGE, Passage};
 use crate::codec::layout::MAX_RUN;
 use crate::huffman::{BorrowedTables, peek_bits};
@@ -15,8 +16,14 @@ use crate::{Error, Result};
 /// A codebook, and the function that gives the text of one of its passages.
 pub(super) type PassageSource<'a> = (&'a Codebook, fn(&Codebook, usize) -> Result<&Passage>);
 
-/// Where each copy of a run starts, and the copy.
-pub(super) type Gaps = [(u32, Action); MAX_RUN];
+/// A copy that is yet to be made.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+pub(super) struct Gap {
+    position: u32,
+    copy: Action,
+}
+
+pub(super) type Gaps = [Gap; MAX_RUN];
 
 /// How far decoding has got.
 #[derive(Clone, Copy)]
@@ -41,6 +48,7 @@ pub(super) struct Expander<'a> {
     model: &'a Model,
     arena: &'a [u8],
     distances: BorrowedTables<'a>,
+    last_distance_table: usize,
     padded: &'a [u8],
     passages: Option<PassageSource<'a>>,
 }
@@ -54,18 +62,27 @@ impl<'a> Expander<'a> {
         passages: Option<PassageSource<'a>>,
     ) -> Self {
         let distances = decoding.distances.borrowed();
-        Self { model, arena: model.arena(), distances, padded, passages }
+        Self {
+            model,
+            arena: model.arena(),
+            distances,
+            last_distance_table: model.distance_table(usize::MAX),
+            padded,
+            passages,
+        }
     }
 
     /// Expands one symbol. A distance follows it directly.
     #[inline(always)]
     pub(super) fn one(&self, action: Action, text: &mut [u8], cursor: &mut Cursor) -> Result<()> {
         if action.is_copy() {
-            self.fill(action, text, cursor.position, cursor)?;
-            cursor.position += action.copy_length();
-        } else {
-            cursor.position += self.put(action, text, cursor.position)?;
+            self.read_distance(action, cursor.position, cursor);
+            self.fill(text, cursor.position, action.copy_length(), cursor.distance)?;
+        } else if !self.put_window(action, text, cursor.position) {
+            cursor.position += put_exactly(self.model, action, text, cursor.position)?;
+            return Ok(());
         }
+        cursor.position += action.length();
         Ok(())
     }
 
@@ -73,99 +90,114 @@ impl<'a> Expander<'a> {
     /// The two follow each other in no order that a processor could predict.
     #[inline(always)]
     pub(super) fn run(
-        self,
+        &self,
         run: &[Action],
         text: &mut [u8],
         gaps: &mut Gaps,
         cursor: &mut Cursor,
     ) -> Result<()> {
         // A local lives in registers, where the caller's would be stored for every symbol.
-        let (mut local, mut gap_count) = (*cursor, 0);
-        for &action in run {
-            gaps[gap_count % MAX_RUN] = (local.position as u32, action);
+        let (mut local, mut gap_count, mut actions) = (*cursor, 0, run.iter());
+        // The inner loop calls nothing, which leaves it all the registers.
+        while let Some(&unusual) = actions.find(|&&action| {
+            gaps[gap_count % MAX_RUN] = Gap { position: local.position as u32, copy: action };
             gap_count += usize::from(action.is_copy());
-            local.position += self.put(action, text, local.position)?;
+            let is_put = self.put_window(action, text, local.position);
+            if is_put {
+                local.position += action.length();
+            }
+            !is_put
+        }) {
+            local.position += put_exactly(self.model, unusual, text, local.position)?;
         }
-        for &(position, copy) in &gaps[..gap_count] {
-            self.fill(copy, text, position as usize, &mut local)?;
+        let this = Self { distances: self.distances.checked(), ..*self };
+        for &Gap { position, copy } in &gaps[..gap_count] {
+            this.read_distance(copy, position as usize, &mut local);
+            self.fill(text, position as usize, copy.copy_length(), local.distance)?;
         }
         *cursor = local;
         Ok(())
     }
 
-    /// Writes a token, or meaningless bytes for a copy. Gives the symbol's length.
+    /// Writes a token as a whole window, or meaningless bytes for a copy. Says whether it could.
     #[inline(always)]
-    fn put(&self, action: Action, text: &mut [u8], position: usize) -> Result<usize> {
-        // Narrowing the position shows the compiler that one comparison covers the whole window.
-        let start = position as u32 as usize;
-        if action.indirect().is_none()
-            && let Some(window) = whole_window(self.arena, action.operand())
-            && let Some(target) = text.get_mut(start..start + WINDOW)
-        {
-            target.copy_from_slice(window);
-            return Ok(action.length());
+    fn put_window(&self, action: Action, text: &mut [u8], position: usize) -> bool {
+        // Comparing with the last start of a window takes one instruction, and settles the bounds checks.
+        let (start, last_start) = (action.operand(), self.arena.len().checked_sub(WINDOW));
+        let (Some(last_start), Some(last_position)) = (last_start, text.len().checked_sub(WINDOW))
+        else {
+            return false;
+        };
+        if action.indirect().is_some() || start > last_start || position > last_position {
+            cold_path();
+            return false;
         }
-        cold_path();
-        put_exactly(self.model, action, text, start).ok_or_else(wrong_length)
+        text[position..][..WINDOW].copy_from_slice(&self.arena[start..][..WINDOW]);
+        true
     }
 
-    /// Fills the gap at `position`. If the copy brings a distance, reads it at the cursor.
+    /// If `copy`, which is at `position`, brings a distance, reads that at the cursor.
     #[inline(always)]
-    fn fill(
-        &self,
-        copy: Action,
-        text: &mut [u8],
-        position: usize,
-        cursor: &mut Cursor,
-    ) -> Result<()> {
+    fn read_distance(&self, copy: Action, position: usize, cursor: &mut Cursor) {
         // Reading a distance that a repeat then ignores is cheaper than a branch.
         let bits = peek_bits(self.padded, cursor.bit);
-        let entry = self.distances.entry(self.model.distance_table(position), bits);
-        let distance = select_unpredictable(
-            copy.brings_distance(),
-            entry.value(bits) as usize,
-            cursor.distance,
-        );
-        cursor.distance = distance;
-        cursor.bit += select_unpredictable(copy.brings_distance(), entry.bit_count(), 0);
+        let entry =
+            self.distances.entry(position_class(position).min(self.last_distance_table), bits);
+        let is_new = copy.brings_distance();
+        cursor.distance = select_unpredictable(is_new, entry.value(bits) as usize, cursor.distance);
+        cursor.bit += select_unpredictable(is_new, entry.bit_count(), 0);
+    }
 
-        let end = position + copy.copy_length();
-        // Whole windows overshoot the gap, so what follows it is put back afterwards.
-        let after_gap = *whole_window(text, end).ok_or_else(wrong_length)?;
-        let Some(source) = position.checked_sub(distance) else {
-            return fill_from_passage(self.passages, distance - position, &mut text[position..end]);
-        };
-        if distance >= WINDOW.min(copy.copy_length()) {
-            let mut offset = 0;
-            loop {
-                text.copy_within(source + offset..source + offset + WINDOW, position + offset);
-                offset += WINDOW;
-                if offset >= copy.copy_length() {
-                    break;
-                }
-            }
-            text[end..end + WINDOW].copy_from_slice(&after_gap);
-        } else {
-            repeat_start(&mut text[source..end], distance);
+    /// Fills the gap of `length` bytes at `position`, and changes nothing after it.
+    #[inline(always)]
+    fn fill(&self, text: &mut [u8], position: usize, length: usize, distance: usize) -> Result<()> {
+        const SPAN: usize = 2 * WINDOW;
+        if length <= SPAN.min(distance)
+            && let Some(source) = position.checked_sub(distance)
+            && let Some(before_end) = text.get_mut(..position + length + SPAN)
+        {
+            // A fixed span overshoots the gap, so what follows that is put back afterwards.
+            let after_gap: [u8; SPAN] = before_end[position + length..].as_chunks().0[0];
+            before_end.copy_within(source..source + SPAN, position);
+            before_end[position + length..].copy_from_slice(&after_gap);
+            return Ok(());
         }
-        Ok(())
+        fill_exactly(&self.passages, text, position..position + length, distance)
+            .map_err(|error| *error)
     }
 }
 
-/// Gives the symbol's length, unless there is no room for it.
-#[inline(never)]
-fn put_exactly(model: &Model, action: Action, text: &mut [u8], position: usize) -> Option<usize> {
-    let room = text.get_mut(position..)?;
+/// Writes a token exactly, and nothing for a copy. Gives the symbol's length.
+#[cold]
+fn put_exactly(model: &Model, action: Action, text: &mut [u8], position: usize) -> Result<usize> {
+    let room = text.get_mut(position..).ok_or_else(wrong_length)?;
     if action.is_copy() {
-        return Some(action.copy_length());
+        return Ok(action.copy_length());
     }
     let token = &model.arena()[model.span(action)];
-    room.get_mut(..token.len())?.copy_from_slice(token);
-    Some(token.len())
+    room.get_mut(..token.len()).ok_or_else(wrong_length)?.copy_from_slice(token);
+    Ok(token.len())
+}
+
+/// For a copy that is long, overlaps itself, or comes from a passage. The box keeps the result in a register.
+#[inline(never)]
+fn fill_exactly(
+    passages: &Option<PassageSource>,
+    text: &mut [u8],
+    gap: Range<usize>,
+    distance: usize,
+) -> std::result::Result<(), Box<Error>> {
+    if gap.end + WINDOW > text.len() {
+        return Err(wrong_length().into());
+    }
+    match gap.start.checked_sub(distance) {
+        Some(source) => repeat_start(&mut text[source..gap.end], distance),
+        None => fill_from_passage(*passages, distance - gap.start, &mut text[gap])?,
+    }
+    Ok(())
 }
 
 /// Fills `gap` from `back` bytes before the block.
-#[inline(never)]
 fn fill_from_passage(passages: Option<PassageSource>, back: usize, gap: &mut [u8]) -> Result<()> {
     let too_far = || Error::damaged("a copy reaches back before its block");
     let (book, text_of) = passages.ok_or_else(too_far)?;
@@ -176,7 +208,6 @@ fn fill_from_passage(passages: Option<PassageSource>, back: usize, gap: &mut [u8
 }
 
 /// Fills `text` with its first `period` bytes over and over.
-#[cold]
 fn repeat_start(text: &mut [u8], period: usize) {
     let mut filled = period;
     while filled < text.len() {

@@ -66,8 +66,8 @@ impl<'a> Section<'a> {
     ) -> Result<()> {
         with_best_instructions(
             #[inline(always)]
-            || {
-                let Self { reader, expander } = *self;
+            move || {
+                let (reader, expander) = (self.reader.checked(), self.expander);
                 let (mut local, mut action) = (*cursor, Action::default());
                 while local.position + WINDOW < text.len() && local.bit < end_bit {
                     action = reader.one(&mut local.bit, action);
@@ -102,29 +102,33 @@ impl<'a> Section<'a> {
                 #[inline(always)]
                 || self.reader.round(&mut bits, runs, share),
             );
-            for run in &*runs {
-                self.expand(&run[..share], text, gaps, cursor)?;
-            }
+            self.expand(runs.iter().map(|run| &run[..share]), text, gaps, cursor)?;
         }
         let (left_over, mut action) = (&mut runs[0][..header.left_over().len()], Action::default());
-        left_over.fill_with(|| {
+        for symbol in &mut *left_over {
             action = self.reader.one(&mut bits[LANES - 1], action);
-            action
-        });
-        self.expand(left_over, text, gaps, cursor)?;
+            *symbol = action;
+        }
+        self.expand([&*left_over].into_iter(), text, gaps, cursor)?;
         if bits == ends { Ok(()) } else { Err(misplaced_lane()) }
     }
 
-    fn expand(
+    fn expand<'r>(
         &self,
-        run: &[Action],
+        runs: impl Iterator<Item = &'r [Action]>,
         text: &mut [u8],
         gaps: &mut Gaps,
         cursor: &mut Cursor,
     ) -> Result<()> {
         with_best_instructions(
             #[inline(always)]
-            || self.expander.run(run, text, gaps, cursor),
+            move || {
+                let expander = self.expander;
+                for run in runs {
+                    expander.run(run, text, gaps, cursor)?;
+                }
+                Ok(())
+            },
         )
     }
 }

@@ -107,6 +107,7 @@ impl Queue<'_> {
 
 #[inline(always)]
 fn take_turns(Section { reader, expander }: Section, queue: &mut Queue, text: &mut [u8]) {
+    let reader = reader.checked();
     let Some(first) = queue.next(0, REGION) else { return };
     let (mut lanes, mut busy) = ([first; MAX_LANES], 1);
     while busy < MAX_LANES

@@ -2,7 +2,7 @@
 
 use crate::codebook::{Action, Decoding, Model};
 use crate::codec::layout::MAX_RUN;
-use crate::huffman::{BorrowedTables, Entry, VALUE_BITS, peek_bits};
+use crate::huffman::{BorrowedTables, Entry, Masked, VALUE_BITS, peek_bits};
 
 /// A cache line longer than it must be, or all lanes would compete for the same few cache sets.
 pub(super) type Run = [Action; MAX_RUN + 64 / size_of::<Action>()];
@@ -14,13 +14,19 @@ const _: () = assert!(2 * VALUE_BITS <= u64::BITS - 7);
 pub(super) struct SymbolReader<'a> {
     padded: &'a [u8],
     tables: BorrowedTables<'a>,
-    actions: &'a [Action],
+    actions: Masked<'a, Action>,
 }
 
 impl<'a> SymbolReader<'a> {
     #[inline(always)]
     pub(super) fn new(model: &'a Model, decoding: &'a Decoding, padded: &'a [u8]) -> Self {
-        Self { padded, tables: decoding.symbols.borrowed(), actions: &model.actions }
+        Self { padded, tables: decoding.symbols.borrowed(), actions: Masked::new(&model.actions) }
+    }
+
+    /// See [`Masked::checked`].
+    #[inline(always)]
+    pub(super) fn checked(self) -> Self {
+        Self { tables: self.tables.checked(), actions: self.actions.checked(), ..self }
     }
 
     /// Reads the symbol at `bit`, and moves that on. A run starts after `Action::default()`.
@@ -29,7 +35,7 @@ impl<'a> SymbolReader<'a> {
         let word = peek_bits(self.padded, *bit);
         let entry = self.tables.entry(previous.next_table(), word);
         *bit += entry.bit_count();
-        self.actions[entry.value(word) as usize]
+        entry.pick(word, self.actions)
     }
 
     /// Reads a run of `share` symbols, an even number, in each lane.
@@ -43,26 +49,31 @@ impl<'a> SymbolReader<'a> {
         runs: &mut [Run; LANES],
         share: usize,
     ) {
-        let Self { padded, tables, actions } = self;
-        let mut words = [0; LANES];
+        let Self { padded, tables, actions } = self.checked();
         // The first symbol finds its predecessor here, as the index wraps around.
         runs.iter_mut().for_each(|run| run[MAX_RUN - 1] = Action::default());
-        for index in 0..share.min(MAX_RUN) {
-            if index % 2 == 0 {
-                for lane in 0..LANES {
-                    words[lane] = peek_bits(padded, bits[lane]);
-                }
-            }
-            let mut entries = [Entry::default(); LANES];
+        let mut positions = *bits;
+        for pair in 0..share.min(MAX_RUN) / 2 {
+            let index = 2 * pair;
+            let (mut words, mut firsts) = ([0; LANES], [Entry::default(); LANES]);
             for lane in 0..LANES {
+                words[lane] = peek_bits(padded, positions[lane]);
                 let previous = runs[lane][index.wrapping_sub(1) % MAX_RUN];
-                entries[lane] = tables.entry(previous.next_table(), words[lane]);
+                firsts[lane] = tables.entry(previous.next_table(), words[lane]);
             }
             for lane in 0..LANES {
-                runs[lane][index] = actions[entries[lane].value(words[lane]) as usize];
-                bits[lane] += entries[lane].bit_count();
-                words[lane] <<= entries[lane].bit_count();
+                runs[lane][index] = firsts[lane].pick(words[lane], actions);
+                words[lane] = firsts[lane].consume(words[lane]);
+            }
+            let mut seconds = [Entry::default(); LANES];
+            for lane in 0..LANES {
+                seconds[lane] = tables.entry(runs[lane][index].next_table(), words[lane]);
+            }
+            for lane in 0..LANES {
+                runs[lane][index + 1] = seconds[lane].pick(words[lane], actions);
+                positions[lane] += firsts[lane].bit_count_with(seconds[lane]);
             }
         }
+        *bits = positions;
     }
 }

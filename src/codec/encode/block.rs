@@ -58,7 +58,12 @@ impl BlockEncoder {
         effort: Effort,
         block: &[u8],
     ) -> Option<&[u8]> {
-        self.encode_with(book, effort, block, Layout::lanes_for).map(|(payload, _)| payload)
+        let lanes_for = match effort {
+            Effort::Fast => Layout::lanes_for,
+            // Size counts for more than the speed of decoding.
+            Effort::Best => |symbol_count| Layout::lanes_for(symbol_count / 8),
+        };
+        self.encode_with(book, effort, block, lanes_for).map(|(payload, _)| payload)
     }
 
     /// Like `encode`, but the codebook's symbols go in one lane. Also gives the number of bits.

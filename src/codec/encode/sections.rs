@@ -82,8 +82,8 @@ impl SectionWriter {
                 symbols: &parse.symbols[symbols.clone()],
                 distances: &parse.distances[distances.clone()],
             };
-            // These symbols are half as long as a codebook's, so a lane must have twice as many.
-            emitter.write(Layout::lanes_for(symbols.len() / 2), spare, writer);
+            // These symbols take fewer bits than a codebook's, and gzip's size is to be met.
+            emitter.write(Layout::lanes_for(symbols.len() / 3), spare, writer);
         }
     }
 

@@ -11,7 +11,7 @@ use super::symbols::Parse;
 use super::text::Text;
 use crate::codebook::copies::{MIN_COPY, fit_length};
 use crate::codebook::window::{WINDOW, words};
-use crate::codebook::{Encoding, MAX_PHRASE_LENGTH, Model, PhraseIndex, SymbolCodes};
+use crate::codebook::{Encoding, MAX_PHRASE_LENGTH, Model, SymbolCodes, TokenFinder};
 use crate::codec::cpu::with_best_instructions;
 use crate::codec::scratch::scratch;
 
@@ -21,6 +21,8 @@ const HORIZON: usize = 8192;
 const SURE_LENGTH: usize = 256;
 /// A slot for every eighth byte of a full block.
 const TABLE_BITS: u32 = 17;
+/// How many earlier places of each chain are tried. Twice as many gain 0.2%.
+const DEPTH: usize = 8;
 /// Few symbols take fewer bits than this.
 const CHEAP_SYMBOL_BITS: u32 = 6;
 
@@ -61,7 +63,7 @@ impl CheapestPath {
         let reach = text.len().min(HORIZON + SURE_LENGTH) + 1;
         let mut search = Search {
             model: book.model(),
-            index: book.phrase_index(),
+            finder: book.token_finder(),
             encoding: book.encoding(),
             codes: book.encoding().symbol_codes(),
             text,
@@ -73,7 +75,6 @@ impl CheapestPath {
             costs: scratch(&mut self.costs, reach),
             edges: scratch(&mut self.edges, reach),
             start: 0,
-            depths: [8, 8],
         };
         search.costs.fill(u32::MAX);
         while search.start < text.len() {
@@ -92,7 +93,7 @@ impl CheapestPath {
 
 struct Search<'a> {
     model: &'a Model,
-    index: &'a PhraseIndex,
+    finder: TokenFinder<'a>,
     encoding: &'a Encoding,
     codes: SymbolCodes<'a>,
     text: &'a Text,
@@ -105,7 +106,6 @@ struct Search<'a> {
     edges: &'a mut [Edge],
     /// The parse is settled up to here.
     start: usize,
-    depths: [usize; 2],
 }
 
 /// A position whose edges are being relaxed, and the state of the cheapest path to it.
@@ -182,11 +182,11 @@ impl Search<'_> {
     fn relax_tokens(&mut self, node: Node) {
         let window = self.text.window(node.position);
         let mut lengths =
-            self.index.likely_lengths(window) & self.text.lengths_that_fit(node.position);
+            self.finder.likely_lengths(window) & self.text.lengths_that_fit(node.position);
         while lengths != 0 {
             let length = lengths.trailing_zeros() as usize;
             lengths &= lengths - 1;
-            if let Some(symbol) = self.index.find(self.model, window, length) {
+            if let Some(symbol) = self.finder.find(window, length) {
                 self.relax(node, length, 0, Edge { symbol, distance: node.distance });
             }
         }
@@ -203,7 +203,7 @@ impl Search<'_> {
         self.chain_through(position);
         for chain in 0..self.chains.len() {
             let mut earlier = position;
-            for _ in 0..self.depths[chain] {
+            for _ in 0..DEPTH {
                 if earlier == 0 || sure_copy.is_some() {
                     break;
                 }

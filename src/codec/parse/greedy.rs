@@ -1,362 +1,351 @@
-//! The fast parser: greedy tokens, and then lazy LZ77 matching over the tokens.
+//! The fast parser: the longest token at each step, and LZ77 copies with one step of lazy matching.
 //!
-//! It works on a batch of text at a time, in three passes:
+//! Each step finds the longest token at its position, and up to three distances from which a copy
+//! might start there: the latest one, the one to the last place with the same token and the same
+//! bytes after it, and one into the passages. A copy is taken if it costs fewer bits than the
+//! symbols that it replaces. It is first held back for one more step, which may find a better one.
 //!
-//! 1. `cut` turns the whole batch into tokens, by `longest_match`, and adds up what they cost.
-//! 2. `link` hashes a few tokens from each on, to find where those were last seen.
-//! 3. `choose` replaces tokens with a copy wherever that takes fewer bits, and keeps the others.
-//!
-//! A pass makes the same independent loads for token after token, so its cache misses overlap.
+//! Each step waits for the one before it, so steps find their tokens with small filters alone. The
+//! symbols of those tokens take several slow loads to look up and confirm. That is done for a batch
+//! of steps at once, where the loads overlap.
 
-use std::hint::cold_path;
+use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
 
 use bytemuck::Zeroable;
 
 use super::history::{History, Source};
-use super::longest_match::Notes;
 use super::symbols::Parse;
-use super::text::View;
-use crate::codebook::copies::{MAX_BLOCK, MIN_COPY, fit_length};
-use crate::codebook::window::{WINDOW, common_prefix, whole_window};
-use crate::codebook::{Encoding, MAX_PHRASE_LENGTH, Model, PhraseIndex};
+use super::text::Text;
+use super::token_costs::TokenCosts;
+use crate::codebook::copies::{MAX_BLOCK, MIN_COPY};
+use crate::codebook::window::words;
+use crate::codebook::{Action, Encoding, MAX_PHRASE_LENGTH, Model, PrefixHash, TokenFinder};
 use crate::codec::cpu::with_best_instructions;
 
-/// The bytes in a batch. All that is kept for their tokens fits a level 1 cache.
-const BATCH: usize = 4096;
-/// Room for a token at every byte of a batch, and a few more. A power of two, so that a mask can
+/// A slot for each of the last few thousand steps. A larger table finds little more.
+const MAX_TABLE_BITS: u32 = 15;
+/// A key is a token and this many bytes after it, or more if the two come to under `MIN_KEY`. A
+/// copy of less than that seldom beats tokens.
+const KEY_BYTES_AFTER: usize = 2;
+const MIN_KEY: usize = 5;
+const _: () = assert!(MIN_KEY - 1 <= size_of::<u32>(), "the bytes after a token take half a key");
+/// What a repeat usually costs, and a new copy without its distance. Both include the 2 or 3 bits
+/// that the next symbol loses, since a copy is a poor context.
+const REPEAT_BITS: u32 = 9;
+const NEW_COPY_BITS: u32 = 8;
+/// A copy this long is not held back: a better one would gain little on it.
+const LONG_ENOUGH: usize = 96;
+/// The steps in a batch. A copy extends back only within its batch.
+const BATCH: usize = 256;
+/// Room for a batch and the symbols of a long copy that ends it. A power of two, so that a mask can
 /// stand in for a bounds check.
 const CAPACITY: usize = 2 * BATCH;
-/// A slot for each of the last few thousand tokens. A larger table finds little more.
-const MAX_TABLE_BITS: u32 = 15;
-/// A key is two tokens, or up to four while they cost less than this, which is about what a copy
-/// does. So where a key is found again, a copy usually pays.
-const KEY_BITS: u32 = 16;
-const MAX_KEY_TOKENS: usize = 4;
-
-/// What is known of a batch's tokens, by their number. One past the last stands for the end.
-#[derive(Zeroable)]
-struct Tokens {
-    /// Where each starts in the view.
-    offsets: [u16; CAPACITY + 2],
-    /// The symbol in its slot of the index, which for a few tokens in 100 is another's.
-    guesses: [u16; CAPACITY + MAX_KEY_TOKENS],
-    /// The cost of all tokens before it.
-    bits_before: [u32; CAPACITY + MAX_KEY_TOKENS],
-    /// The last position with the same key, or `MAX_BLOCK` or more if there is none.
-    earlier: [u32; CAPACITY],
-    /// By offset in the view: the low byte of the number of the token that covers it.
-    covering: [u8; CAPACITY + 2 * WINDOW],
-}
+/// However cheap the training text was, a long copy must win, or it would be measured again and again.
+const MIN_BYTE_COST: u8 = 8;
 
 #[derive(Zeroable)]
 pub(super) struct Greedy {
-    notes: Notes,
-    tokens: Tokens,
-    /// By the hash of a key: its last position, and above that more bits of the hash.
+    /// By the hash of a key: its last position, and above that more bits of the hash, which turn
+    /// other keys away without a look at the text.
     last_seen: [u32; 1 << MAX_TABLE_BITS],
+    token_costs: TokenCosts,
+    steps: [Step; CAPACITY],
 }
 
-/// A copy in place of the tokens from `first` to just before `after`.
+/// A symbol of the batch.
+#[derive(Clone, Copy, Zeroable)]
+struct Step {
+    start: u32,
+    /// Zero for a copy.
+    token_length: u8,
+    /// About what it costs.
+    bits: u8,
+    /// A copy has its symbol at once. A token has its hash, and gets the rest when it is confirmed.
+    symbol: u32,
+    hash: PrefixHash,
+    action: Action,
+}
+
+/// A copy that could be taken. The default is none.
 #[derive(Clone, Copy, Default)]
 struct Copy {
-    first: usize,
-    after: usize,
-    /// Where it ends in the text: where token `after` starts, or beyond the batch.
+    start: usize,
     end: usize,
     distance: usize,
-    saved_bits: i32,
+    /// The steps of the batch before it. It replaces any later ones.
+    steps_before: usize,
+    bits: u32,
+    saved_bits: u32,
+}
+
+/// The longest token at a position.
+#[derive(Clone, Copy)]
+struct Token {
+    start: usize,
+    end: usize,
+    bits: u32,
 }
 
 impl Greedy {
     pub(super) fn parse(&mut self, history: History, parse: &mut Parse) {
-        let (book, text) = (history.book, history.text);
         // A short block keeps to a corner of the table, which is quickly cleared.
-        let table_bits = (text.len() | 64).ilog2().min(15 as u32).min(MAX_TABLE_BITS);
+        let table_bits = (history.text.len() | 64).ilog2().min(MAX_TABLE_BITS);
         self.last_seen[..1 << table_bits].fill(0);
-        let t = [8 as i32, KEY_BITS as i32, 1 as i32, 0 as i32, 2 as i32];
-        let mut start = 0;
-        while start < text.len() {
-            let (view, base) = text.view(start);
-            let span = start - base..text.len().min(start + BATCH) - base;
-            let (model, index, encoding) = (book.model(), book.phrase_index(), book.encoding());
-            let mut batch = Batch { model, index, encoding, history, view, base, count: 0, t };
-            let Self { notes, tokens, last_seen } = self;
+        let (model, finder) = (history.book.model(), history.book.token_finder());
+        let mut pass = Pass {
+            tables: self,
+            table_bits,
+            history,
+            model,
+            encoding: history.book.encoding(),
+            finder,
+            parse,
+            count: 0,
+            floor: 0,
+        };
+        let (mut position, mut cost_sum) = (0, 0);
+        while position < history.text.len() {
+            (position, cost_sum) = with_best_instructions(
+                #[inline(always)]
+                || pass.choose(position, cost_sum),
+            );
             with_best_instructions(
                 #[inline(always)]
-                || notes.prepare(index, view, span.clone()),
-            );
-            batch.count = with_best_instructions(
-                #[inline(always)]
-                || {
-                    let count = batch.cut(notes, span, tokens);
-                    Batch { count, ..batch }.link(last_seen, table_bits, tokens);
-                    count
-                },
-            );
-            start = with_best_instructions(
-                #[inline(always)]
-                || batch.choose(tokens, parse),
+                || pass.confirm(),
             );
         }
     }
 }
 
-#[derive(Clone, Copy)]
-struct Batch<'a> {
-    model: &'a Model,
-    index: &'a PhraseIndex,
-    encoding: &'a Encoding,
+/// The parsing of one block.
+struct Pass<'a> {
+    tables: &'a mut Greedy,
+    table_bits: u32,
     history: History<'a>,
-    view: View<'a>,
-    /// Where the view starts in the text.
-    base: usize,
-    /// Of tokens.
+    model: &'a Model,
+    encoding: &'a Encoding,
+    finder: TokenFinder<'a>,
+    parse: &'a mut Parse,
+    /// The steps in the batch.
     count: usize,
-    t: [i32; 5],
+    /// No copy extends back over the steps before this one.
+    floor: usize,
 }
 
-impl Batch<'_> {
-    /// Notes the tokens that start in `span` of the view. Gives their number.
+impl Pass<'_> {
+    /// Makes a batch of steps from `position` on. `cost_sum` is what `token_costs` has there. Gives
+    /// both for the end of the batch.
     #[inline(always)]
-    fn cut(self, notes: &Notes, span: Range<usize>, tokens: &mut Tokens) -> usize {
-        let codes = self.encoding.symbol_codes();
-        let (mut offset, mut count, mut table, mut bits) = (span.start, 0, 0, 0);
-        while offset < span.end.min(CAPACITY) && count < CAPACITY {
-            let cut = notes.token_at(self.index, self.view, offset as u16);
-            let guess = self.index.guess(cut.slot());
-            (tokens.offsets[count], tokens.guesses[count]) = (offset as u16, guess);
-            tokens.bits_before[count] = bits;
-            // The next token overwrites what is too much.
-            tokens.covering[offset..][..WINDOW].fill(count as u8);
-            bits += codes.in_turn(&mut table, guess.into()).count;
-            (offset, count) = (offset + cut.length(), count + 1);
-        }
-        // The zeros after the text can pass for the end of a token.
-        let end = offset.min(self.history.text.len() - self.base);
-        tokens.offsets[count..][..2].fill(end as u16);
-        tokens.guesses[count..][..MAX_KEY_TOKENS].fill(0);
-        tokens.bits_before[count..][..MAX_KEY_TOKENS].fill(bits);
-        tokens.covering[end..][..WINDOW].fill(count as u8);
-        count
-    }
+    fn choose(&mut self, mut position: usize, mut cost_sum: u8) -> (usize, u8) {
+        let (history, text, finder) = (self.history, self.history.text, self.finder);
+        let mut latest = self.parse.latest_distance();
+        let mut repeat = history.source(position, latest);
+        let mut held = Copy::default();
+        (self.count, self.floor) = (0, 0);
+        while position < text.len() && (self.count < BATCH || held.saved_bits > 0) {
+            let window = text.window(position);
+            let (hash, length) = finder.likely_longest(window, text.edges(position));
+            // The zeros after the text can pass for the end of a token.
+            let end = text.len().min(position + length);
+            let token = Token { start: position, end, bits: finder.usual_bits(hash).into() };
+            self.tables.token_costs.note_token(position, cost_sum);
 
-    /// Fills `earlier`, and enters every token in `last_seen`.
-    #[inline(always)]
-    fn link(
-        self,
-        last_seen: &mut [u32; 1 << MAX_TABLE_BITS],
-        table_bits: u32,
-        tokens: &mut Tokens,
-    ) {
-        for number in 0..self.count.min(CAPACITY) {
-            let is_cheap = |count: usize| {
-                u32::from(
-                    tokens.bits_before[number + count] - tokens.bits_before[number]
-                        < self.t[1] as u32,
-                )
-            };
-            let guesses: &[u8] = bytemuck::cast_slice(&tokens.guesses[number..][..MAX_KEY_TOKENS]);
-            let unused_tokens = 2 - is_cheap(2) - is_cheap(3);
-            let key = u64::from_le_bytes(guesses.as_chunks().0[0]) << (u16::BITS * unused_tokens);
-            let hash = key.wrapping_mul(0x9E37_79B9_7F4A_7C15);
-            let tag = (hash >> 17) as u32 & !(MAX_BLOCK as u32 - 1);
-            let slot = &mut last_seen[(hash >> (64 - table_bits)) as usize % (1 << MAX_TABLE_BITS)];
-            tokens.earlier[number] = *slot ^ tag;
-            *slot = tag | (self.base as u32 + u32::from(tokens.offsets[number]));
-        }
-    }
-
-    /// Adds the batch to `parse`. Gives where that then ends in the text.
-    #[inline(always)]
-    fn choose(self, tokens: &Tokens, parse: &mut Parse) -> usize {
-        // Each token from `floor` to just before `number` is one symbol at the end of the parse.
-        let (mut number, mut floor) = (0, 0);
-        let mut end = self.position(tokens, self.count);
-        let mut latest = parse.latest_distance();
-        let mut repeat = self.history.source(self.position(tokens, 0), latest);
-        let (actions, arena) = (&self.model.actions[..], self.model.arena());
-        while number < self.count.min(CAPACITY) {
-            let offset = tokens.offsets[number];
-            let (position, window) = (self.base + usize::from(offset), self.view.window(offset));
-            let may_repeat = repeat.match_in_window(position, window)
-                >= usize::from(tokens.offsets[number + 2] - offset).min(WINDOW);
-            let in_passages = self.history.find_in_passages(position, window);
-            if (may_repeat | (tokens.earlier[number] < MAX_BLOCK as u32) | in_passages.is_some())
-                && let Some(copy) =
-                    self.best_copy(tokens, number, floor, latest, may_repeat, in_passages)
-            {
-                // A copy that was found one token on starts after tokens that are still to be kept.
-                for number in number..copy.first {
-                    self.spell_exactly(
-                        self.position(tokens, number)..self.position(tokens, number + 1),
-                        &mut parse.symbols,
-                    );
-                }
-                parse.symbols.truncate(parse.symbols.len() - number.saturating_sub(copy.first));
-                parse.push_copy(
-                    self.model,
-                    self.position(tokens, copy.first)..copy.end,
-                    copy.distance,
-                );
-                (number, floor, latest, end) =
-                    (copy.after, copy.after, copy.distance, end.max(copy.end));
-                repeat = self.history.source(copy.end, latest);
-                continue;
-            }
-            let (guess, length) =
-                (tokens.guesses[number], usize::from(tokens.offsets[number + 1] - offset));
-            let action = actions[usize::from(guess)];
-            number += 1;
-            if action.is_token_of(length)
-                && whole_window(arena, action.operand())
-                    .is_some_and(|it| common_prefix(it, window) >= length)
-            {
-                parse.symbols.push(guess.into());
-            } else {
+            let earlier = self.replace_last_seen(hash, token);
+            let may_repeat = repeat.match_in_window(position, window) > length;
+            let in_passages = history.find_in_passages(position, window);
+            if may_repeat | (earlier < position) | in_passages.is_some() | (held.saved_bits > 0) {
+                // It is not rare, but the steps without a copy need the registers more.
                 cold_path();
-                if self.spell_exactly(position..position + length, &mut parse.symbols) > 1 {
-                    floor = number;
-                }
-            }
-        }
-        end
-    }
-
-    /// The copy that saves most among those that cover token `number`, if any saves bits. Then the
-    /// next tokens may offer a better one: lazy matching.
-    #[inline(always)]
-    fn best_copy(
-        self,
-        tokens: &Tokens,
-        number: usize,
-        floor: usize,
-        latest: usize,
-        may_repeat: bool,
-        in_passages: Option<usize>,
-    ) -> Option<Copy> {
-        let linked = |number: usize| {
-            self.position(tokens, number).saturating_sub(tokens.earlier[number % CAPACITY] as usize)
-        };
-        // A distance of 0 is none.
-        let distances =
-            [if may_repeat { latest } else { 0 }, linked(number), in_passages.unwrap_or(0)];
-        let mut untried = u32::from(may_repeat)
-            | u32::from((distances[1] != 0) & (distances[1] != distances[0])) << 1
-            | u32::from((distances[2] != 0) & (distances[2] != distances[0])) << 2;
-        let (mut best, mut at) = (Copy::default(), number);
-        loop {
-            let distance = if untried != 0 {
-                let which = untried.trailing_zeros() as usize;
-                untried &= untried - 1;
-                distances[which.min(2)]
-            } else {
-                at += 1;
-                if at >= best.after || at > number + self.t[2] as usize {
-                    break;
-                }
-                let distance = linked(at);
-                if (distance == 0) | (distance == best.distance) {
+                let distances = [
+                    if may_repeat { latest } else { 0 },
+                    position.saturating_sub(earlier),
+                    in_passages.unwrap_or(0),
+                ];
+                let best = self.best_copy(token, distances, latest, held);
+                if held.saved_bits == 0
+                    && (token.end + 1..position + LONG_ENOUGH).contains(&best.end)
+                {
+                    held = best;
+                } else if best.saved_bits > 0 {
+                    self.take(best);
+                    cost_sum = self.tables.token_costs.note_copy(
+                        position,
+                        best.end,
+                        best.distance,
+                        cost_sum,
+                    );
+                    (position, latest, held) = (best.end, best.distance, Copy::default());
+                    repeat = history.source(position, latest);
                     continue;
                 }
-                distance
+            }
+            let step = self.push(position, token.bits);
+            (step.token_length, step.hash) = ((end - position) as u8, hash);
+            (position, cost_sum) = (end, cost_sum.wrapping_add(token.bits as u8));
+        }
+        (position, cost_sum)
+    }
+
+    /// Adds the symbols of the batch to the parse. Each loop makes one of the slow loads.
+    #[inline(always)]
+    fn confirm(&mut self) {
+        let (text, finder) = (self.history.text, self.finder);
+        let steps = &mut self.tables.steps[..self.count];
+        for step in &mut *steps {
+            step.symbol =
+                select_unpredictable(step.token_length == 0, step.symbol, finder.guess(step.hash));
+        }
+        for step in &mut *steps {
+            step.action = finder.action(step.symbol);
+        }
+        for step in &*steps {
+            let (start, length) = (step.start as usize, usize::from(step.token_length));
+            // A copy passes as a token of no bytes.
+            if finder.is_right(step.action, text.window(start), length) || length == 0 {
+                self.parse.symbols.push(step.symbol);
+            } else {
+                cold_path();
+                spell_exactly(finder, text, start..start + length, &mut self.parse.symbols);
+            }
+        }
+    }
+
+    /// Notes the key of `token`. Gives the last position with that key, or `MAX_BLOCK` or more.
+    #[inline(always)]
+    fn replace_last_seen(&mut self, token_hash: PrefixHash, token: Token) -> usize {
+        let count = MIN_KEY.saturating_sub(token.end - token.start).max(KEY_BYTES_AFTER);
+        let after = words(self.history.text.window(token.end))[0] % (1 << (8 * count));
+        let hash =
+            (u64::from(token_hash.top_bits()) << 32 | after).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let tag = (hash >> (32 - MAX_TABLE_BITS)) as u32 & !(MAX_BLOCK as u32 - 1);
+        let slot = (hash >> (64 - self.table_bits)) as usize % (1 << MAX_TABLE_BITS);
+        (std::mem::replace(&mut self.tables.last_seen[slot], tag | token.start as u32) ^ tag)
+            as usize
+    }
+
+    /// The copy that saves most: `held`, or one over `token` from one of `distances`, where 0 is none.
+    #[inline(always)]
+    fn best_copy(&self, token: Token, distances: [usize; 3], latest: usize, held: Copy) -> Copy {
+        let is_new = |distance: usize| (distance != 0) & (distance != held.distance);
+        let mut untried = u32::from(is_new(distances[0]))
+            | u32::from(is_new(distances[1]) & (distances[1] != latest)) << 1
+            | u32::from(is_new(distances[2]) & (distances[2] != latest)) << 2;
+        let mut best = held;
+        while untried != 0 {
+            let distance = distances[untried.trailing_zeros().min(2) as usize];
+            untried &= untried - 1;
+            let bits = if distance == latest {
+                REPEAT_BITS
+            } else {
+                NEW_COPY_BITS + self.distance_bits(token.start, distance)
             };
-            let copy = self.measure(tokens, at, floor, distance, distance == latest);
-            if copy.saved_bits > best.saved_bits {
+            if let Some(copy) = self.measure(token, distance, bits)
+                && copy.saved_bits > best.saved_bits
+            {
                 best = copy;
             }
         }
-        (best.saved_bits > 0).then_some(best)
+        best
     }
 
-    /// Extends a copy at token `number` over all whole tokens that match, back as far as `floor`,
-    /// and counts the bits that it saves.
     #[inline(always)]
-    fn measure(
-        self,
-        tokens: &Tokens,
-        number: usize,
-        floor: usize,
-        distance: usize,
-        is_repeat: bool,
-    ) -> Copy {
-        let (text, position) = (self.history.text, self.position(tokens, number));
-        let source: Source = self.history.source(position, distance);
-        let match_end = position + source.match_length(text, position);
-        let (after, end, beyond_batch) =
-            match match_end.checked_sub(self.position(tokens, self.count)) {
-                Some(beyond @ WINDOW..) => (self.count, match_end, beyond),
-                _ => {
-                    let after = tokens.covering(number, match_end - self.base);
-                    (after, self.position(tokens, after), 0)
-                }
-            };
-        let (mut first, mut start) = (number, position);
-        while first > floor
-            && let before = self.position(tokens, first - 1)
-            && source.match_in_window(before, text.window(before)) >= start - before
+    fn distance_bits(&self, position: usize, distance: usize) -> u32 {
+        self.encoding.distance(self.model.distance_table(position), distance).count
+    }
+
+    /// Extends a copy of `bits` both ways from `token`, and counts what it saves. `None` if it does
+    /// not cover the token.
+    #[inline(always)]
+    fn measure(&self, token: Token, distance: usize, bits: u32) -> Option<Copy> {
+        let text = self.history.text;
+        let source = self.history.source(token.start, distance);
+        let end = trimmed(text, token.start, source.match_length(text, token.start));
+        let further = end.checked_sub(token.end)?;
+        let is_source_parsed = (end - token.start..=token.start).contains(&distance);
+        let known = is_source_parsed
+            .then(|| self.tables.token_costs.between(token.end - distance, end - distance));
+        let usual = further as u32 * u32::from(self.model.byte_cost.max(MIN_BYTE_COST)) / 16;
+        let (start, steps_before, swallowed_bits) = self.extend_back(source, token.start);
+        let replaced_bits = swallowed_bits + token.bits + known.flatten().map_or(usual, u32::from);
+        let saved_bits = replaced_bits.saturating_sub(bits);
+        (end - start >= MIN_COPY).then_some(Copy {
+            start,
+            end,
+            distance,
+            steps_before,
+            bits,
+            saved_bits,
+        })
+    }
+
+    /// Extends a copy that starts at `start` back over the whole steps that `source` has too.
+    /// Gives its new start, the number of steps before that, and the bits of those after.
+    #[inline(always)]
+    fn extend_back(&self, source: Source, mut start: usize) -> (usize, usize, u32) {
+        let (mut count, mut bits) = (self.count, 0);
+        while count > self.floor
+            && let step = self.tables.steps[(count - 1) % CAPACITY]
+            && source.matches(self.history.text, step.start as usize..start)
         {
-            (first, start) = (first - 1, before);
+            (start, count, bits) = (step.start as usize, count - 1, bits + u32::from(step.bits));
         }
-        if after == number || end - start < MIN_COPY {
-            return Copy::default();
-        }
-
-        let (model, codes) = (self.model, self.encoding.symbol_codes());
-        let kind = if is_repeat { model.first_repeat() } else { model.first_new_copy() };
-        let symbol = kind + fit_length(end - start).1;
-        let mut table = codes.next_table(tokens.guesses[first.saturating_sub(1) % CAPACITY].into());
-        let distance_bits = self.encoding.distance(model.distance_table(start), distance).count;
-        let mut bits =
-            codes.in_turn(&mut table, symbol).count + if is_repeat { 0 } else { distance_bits };
-        // The token after a copy is coded with another table than after a token.
-        if after < self.count {
-            bits += codes.in_turn(&mut table, tokens.guesses[after % CAPACITY].into()).count;
-        }
-        let replaced =
-            tokens.bits_before[after % CAPACITY + 1] - tokens.bits_before[first % CAPACITY];
-        // Text beyond the batch has no tokens yet, and is taken to cost a bit a byte.
-        let saved_bits = (replaced + beyond_batch as u32) as i32 - bits as i32 - self.t[3];
-        Copy { first, after, end, distance, saved_bits }
+        (start, count, bits)
     }
 
-    /// For the few tokens that are not in the first slot tried, or are none after all. Gives the
-    /// number of symbols.
-    #[inline(never)]
-    fn spell_exactly(&self, mut rest: Range<usize>, symbols: &mut Vec<u32>) -> usize {
-        let (model, index, text) = (self.model, self.index, self.history.text);
-        let count_before = symbols.len();
-        while !rest.is_empty() {
-            let window = text.window(rest.start);
-            let allowed = u32::MAX >> (MAX_PHRASE_LENGTH - rest.len());
-            let found = |length| index.find(model, window, length);
-            let (symbol, length) =
-                index.longest(window, 1 << rest.len() | text.edges(rest.start), allowed, found);
-            symbols.push(symbol);
-            rest.start += length;
-        }
-        symbols.len() - count_before
-    }
-
-    /// Where a token starts in the text.
+    /// Puts `copy` in the place of the steps that it covers.
     #[inline(always)]
-    fn position(self, tokens: &Tokens, number: usize) -> usize {
-        self.base + usize::from(tokens.offsets[number % CAPACITY])
+    fn take(&mut self, copy: Copy) {
+        for step in self.tables.steps[copy.steps_before..self.count]
+            .iter()
+            .filter(|it| it.token_length == 0)
+        {
+            self.parse.forget_copy(self.model, step.symbol);
+        }
+        self.count = copy.steps_before;
+        for symbol in self.parse.note_copy(self.model, copy.start..copy.end, copy.distance) {
+            let step = self.push(copy.start, copy.bits);
+            (step.token_length, step.symbol) = (0, symbol);
+        }
+        // A copy of several symbols must not be swallowed in part.
+        if self.count > copy.steps_before + 1 {
+            self.floor = self.count;
+        }
+    }
+
+    /// Adds a step, for the caller to complete.
+    #[inline(always)]
+    fn push(&mut self, start: usize, bits: u32) -> &mut Step {
+        let step = &mut self.tables.steps[self.count % CAPACITY];
+        (step.start, step.bits) = (start as u32, bits as u8);
+        self.count += 1;
+        step
     }
 }
 
-impl Tokens {
-    /// The token that covers `offset`. It is `number` or a later one.
-    #[inline(always)]
-    fn covering(&self, mut number: usize, offset: usize) -> usize {
-        // A low byte tells tokens apart that start within 255 bytes of each other.
-        loop {
-            let reach =
-                offset.min(usize::from(self.offsets[number % CAPACITY]) + usize::from(u8::MAX));
-            number += usize::from(self.covering[reach % CAPACITY].wrapping_sub(number as u8));
-            if reach == offset {
-                return number;
-            }
-        }
+/// For the few steps whose token is not in the first slot tried, or is no token after all.
+#[inline(never)]
+fn spell_exactly(finder: TokenFinder, text: &Text, mut rest: Range<usize>, symbols: &mut Vec<u32>) {
+    if let Some(symbol) = finder.find(text.window(rest.start), rest.len()) {
+        return symbols.push(symbol);
     }
+    while !rest.is_empty() {
+        let edges = 1 << rest.len() | text.edges(rest.start);
+        let allowed = u32::MAX >> (MAX_PHRASE_LENGTH - rest.len());
+        let (symbol, length) = finder.longest(text.window(rest.start), edges, allowed);
+        symbols.push(symbol);
+        rest.start += length;
+    }
+}
+
+/// Where a match of `length` bytes at `start` should end: on a word edge, where the best tokens
+/// start, if that gives up only a few bytes.
+#[inline(always)]
+fn trimmed(text: &Text, start: usize, length: usize) -> usize {
+    // Half a number, or half a run of another script, is as good a start for a token as its whole.
+    let next = text.window(start + length)[0];
+    let most_given_up = select_unpredictable(next.is_ascii_digit() | !next.is_ascii(), 2, 4);
+    let shortest = length.saturating_sub(most_given_up);
+    let edges = text.edges(start + shortest) & ((2 << (length - shortest)) - 1);
+    start + select_unpredictable(edges == 0, length, shortest + (edges | 1).ilog2() as usize)
 }

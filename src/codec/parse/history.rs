@@ -1,6 +1,7 @@
 //! All that a copy can reach: the block so far, and before that the codebook's passages.
 
-use super::longest_match::Cut;
+use std::ops::Range;
+
 use super::text::Text;
 use crate::Codebook;
 use crate::codebook::PASSAGE;
@@ -8,10 +9,13 @@ use crate::codebook::passage_index::{KEY_BYTES, PassageIndex, Slots};
 use crate::codebook::window::{WINDOW, Window, common_prefix, whole_window};
 use crate::codec::decode::passage;
 
-/// A parser looks up every token, so a match is found if it covers this many and then a key.
-const TOKENS_PER_INDEXED: usize = 4;
-/// With the spacing above, there is about a slot for each position that is indexed.
-const BYTES_PER_SLOT: usize = 32;
+/// A denser index finds no more.
+const MIN_BYTES_PER_SLOT: usize = 16;
+/// 256 KiB, which is quickly read and leaves the tokens room in a level 2 cache.
+const MAX_SLOTS: usize = 1 << 16;
+/// Tokens are indexed at a spacing that gives each slot about one. A parser looks up all of its own,
+/// so it finds any match that covers that spacing and then a key.
+const USUAL_TOKEN_BYTES: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) struct History<'a> {
@@ -73,6 +77,19 @@ impl Source<'_> {
         })
     }
 
+    /// Whether a copy would get all of `span` right.
+    #[inline(always)]
+    pub(super) fn matches(self, text: &Text, span: Range<usize>) -> bool {
+        let mut start = span.start;
+        loop {
+            let common = self.match_in_window(start, text.window(start));
+            start += common;
+            if start >= span.end || common < WINDOW {
+                return start >= span.end;
+            }
+        }
+    }
+
     /// How many bytes of `text` from `position` on a copy would get right.
     #[inline(always)]
     pub(super) fn match_length(self, text: &Text, position: usize) -> usize {
@@ -91,20 +108,24 @@ impl Source<'_> {
 /// are the more useful, and win where two places share a slot.
 pub(crate) fn index_passages(book: &Codebook) -> PassageIndex {
     let count = book.passages().count();
-    let mut index = PassageIndex::with_slots(count * PASSAGE / BYTES_PER_SLOT);
+    let slot_count = (count * PASSAGE / MIN_BYTES_PER_SLOT).clamp(1, MAX_SLOTS);
+    let mut index = PassageIndex::with_slots(slot_count);
     let mut text = Text::new();
-    let step = TOKENS_PER_INDEXED;
+    let step = (count * PASSAGE / slot_count).div_ceil(USUAL_TOKEN_BYTES);
     for number in 0..count {
         let Ok(bytes) = passage(book, number) else { continue };
         text.load(&bytes[..PASSAGE]);
-        let (view, _) = text.view(0);
-        let after = |&start: &usize| {
-            Some(start + Cut::find(book.phrase_index(), view, start as u16).length())
-        };
-        let starts =
-            std::iter::successors(Some(0), after).take_while(|start| start + KEY_BYTES <= PASSAGE);
-        for start in starts.step_by(step) {
-            index.insert(text.window(start), number * PASSAGE + start);
+        let (mut start, mut count) = (0, 0);
+        while start + KEY_BYTES <= PASSAGE {
+            let window = text.window(start);
+            if count % step == 0 {
+                index.insert(window, number * PASSAGE + start);
+            }
+            start += book
+                .token_finder()
+                .longest(window, text.edges(start), text.lengths_that_fit(start))
+                .1;
+            count += 1;
         }
     }
     index

@@ -7,11 +7,11 @@ mod cheapest;
 mod greedy;
 mod history;
 mod lazy;
-mod longest_match;
 mod parser;
 mod recent;
 mod symbols;
 mod text;
+mod token_costs;
 
 pub(crate) use history::index_passages;
 pub(crate) use parser::Parser;

@@ -37,6 +37,15 @@ impl Parse {
         self.distances.last().map_or(FIRST_DISTANCE, |distance| distance.back as usize)
     }
 
+    /// Takes back what `note_copy` added for `symbol`. No later copy may remain.
+    #[inline(always)]
+    pub(super) fn forget_copy(&mut self, model: &Model, symbol: u32) {
+        self.copied_bytes -= model.length(symbol);
+        if symbol >= model.first_new_copy() {
+            self.distances.pop();
+        }
+    }
+
     /// Adds a copy of at least `MIN_COPY` bytes.
     #[inline(always)]
     pub(super) fn push_copy(&mut self, model: &Model, target: Range<usize>, back: usize) {

@@ -10,9 +10,7 @@ use crate::tokenizer::{EDGE_CHUNK, mark_edges};
 
 /// Shorter copies seldom beat tokens.
 const KEY_BYTES: u32 = 5;
-/// The offsets in a view.
-pub(super) const VIEW: usize = 1 << u16::BITS;
-const PADDED: usize = MAX_BLOCK + VIEW + EDGE_CHUNK;
+const PADDED: usize = MAX_BLOCK + 2 * EDGE_CHUNK;
 
 /// A copy of a block, with its word edges and with zeros after its end. The buffers have a fixed
 /// size, so reading a whole window needs no bounds check anywhere in the block.
@@ -22,31 +20,6 @@ pub(crate) struct Text {
     bytes: [u8; PADDED],
     /// Twice as long as it must be, so that a mask can stand in for the bounds check.
     edges: [u8; 2 * PADDED / 8],
-}
-
-/// The text from some place on. Any `u16` is an offset in it, so reading takes no check at all;
-/// what lies more than a window beyond the text means nothing.
-#[derive(Clone, Copy)]
-pub(super) struct View<'a> {
-    bytes: &'a [u8; VIEW + WINDOW],
-    edges: &'a [u8; VIEW / 8 + size_of::<u64>()],
-}
-
-impl<'a> View<'a> {
-    #[inline(always)]
-    pub(super) fn window(self, offset: u16) -> &'a Window {
-        &self.bytes[offset.into()..].as_chunks().0[0]
-    }
-
-    #[inline(always)]
-    pub(super) fn edges(self, offset: u16) -> u32 {
-        edges_at(self.edges, offset.into())
-    }
-}
-
-#[inline(always)]
-fn edges_at(bitmap: &[u8], position: usize) -> u32 {
-    (u64::from_le_bytes(bitmap[position / 8..].as_chunks().0[0]) >> (position % 8)) as u32
 }
 
 impl Text {
@@ -90,13 +63,6 @@ impl Text {
         &self.bytes[..self.length + WINDOW]
     }
 
-    /// A view that starts at `position` or up to 7 bytes before it, and where it starts.
-    pub(super) fn view(&self, position: usize) -> (View<'_>, usize) {
-        let base = position / 8 * 8;
-        let bytes = &self.bytes[base..].as_chunks().0[0];
-        (View { bytes, edges: &self.edges[base / 8..].as_chunks().0[0] }, base)
-    }
-
     #[inline(always)]
     pub(crate) fn window(&self, position: usize) -> &Window {
         &self.bytes[position % MAX_BLOCK..].as_chunks().0[0]
@@ -111,7 +77,8 @@ impl Text {
     /// Has bit `n` set if a word starts or the text ends at `position + n`.
     #[inline(always)]
     pub(crate) fn edges(&self, position: usize) -> u32 {
-        edges_at(&self.edges, position % (2 * MAX_BLOCK))
+        let bits = self.edges[position % (2 * MAX_BLOCK) / 8..].as_chunks().0[0];
+        (u64::from_le_bytes(bits) >> (position % 8)) as u32
     }
 
     /// Has bit `n` set if a token of `n` bytes fits at `position`.
