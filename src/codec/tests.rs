@@ -45,7 +45,7 @@ fn round_trip(book: &Codebook, effort: Effort, text: &[u8]) -> (Layout, usize) {
 #[test]
 fn more_symbols_get_more_lanes() {
     let (book, _) = book_with_passages();
-    let layouts = [100, 3000, 12_000, 100_000]
+    let layouts = [100, 2000, 8000, 100_000]
         .map(|length| round_trip(&book, Effort::Fast, &words(&mut Rng::with_seed(2), length)).0);
     assert_eq!(layouts, [1, 2, 4, 8].map(Layout::Lanes));
 }
@@ -95,6 +95,16 @@ fn copies_of_every_awkward_length_round_trip() {
                 assert!(round_trip(book, effort, &text).1 < 150, "{length} with period {period}");
             }
         }
+    }
+}
+
+#[test]
+fn a_block_of_one_byte_is_one_copy() {
+    let (book, _) = book_with_passages();
+    for (byte, effort) in [0, b'e', 0xFF].into_iter().flat_map(|byte| EFFORTS.map(|it| (byte, it)))
+    {
+        let (layout, length) = round_trip(&book, effort, &[byte; 1000]);
+        assert!(layout == Layout::Lanes(1) && length <= 8, "{layout:?}, {length} bytes");
     }
 }
 

@@ -31,16 +31,16 @@ pub(super) struct Classes {
 
 impl Classes {
     /// Half of the `open_count` classes start from the heaviest hints, and half from the heaviest
-    /// rows. Each row in `apart` has a further class to itself, for good.
+    /// rows. Each set of rows in `apart` has a further class to itself, for good.
     pub(super) fn seeded(
         weights: &[u32],
         hints: Vec<u16>,
         open_count: usize,
-        apart: &[u32],
+        apart: &[Vec<u32>],
     ) -> Self {
         let mut of = vec![0; weights.len()];
-        for (class, &row) in (open_count..).zip(apart) {
-            of[row as usize] = class as u16;
+        for (class, rows) in (open_count..).zip(apart) {
+            rows.iter().for_each(|&row| of[row as usize] = class as u16);
         }
         let mut movable: Vec<u32> =
             (0..weights.len() as u32).filter(|&row| of[row as usize] == 0).collect();

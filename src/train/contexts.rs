@@ -18,6 +18,12 @@ use crate::codebook::{Draft, Model};
 
 /// A table pays for itself on about this many symbols, for each bit that a stored byte counts for.
 const SYMBOLS_PER_TABLE: f32 = 1000.0;
+/// A byte is rare up to about what the made-up text of `unseen` gives it: this many uses, and one
+/// more for so many symbols.
+const RARE_USES: u32 = 16;
+const SYMBOLS_PER_RARE_USE: u32 = 30_000;
+/// With fewer tables, the sample's own text would miss one.
+const MIN_TABLES_TO_SPARE_ONE: usize = 16;
 /// Each round improves the families and then the tables. More rounds gain under 0.1%.
 const ROUNDS: usize = 8;
 
@@ -69,8 +75,11 @@ fn cluster(model: &Model, tally: &mut Tally, table_count: usize, threads: usize)
     let successors = tally.take_successors(threads);
     let predecessors = successors.transposed(successors.len());
     let uses: Vec<u32> = tally.units.iter().map(|unit| unit.uses).collect();
-    let apart = units_apart(model, &uses, table_count);
-    let mut tables = Classes::seeded(&uses, hints(model, last_byte), table_count, &[]);
+    let mut apart = units_apart(model, &uses, table_count);
+    let foreign = Vec::from_iter(foreign_bytes(model, &uses, table_count));
+    apart.extend(foreign.clone());
+    let mut tables =
+        Classes::seeded(&uses, hints(model, last_byte), table_count - foreign.len(), &foreign);
     let mut families = Classes::seeded(&uses, hints(model, first_byte), table_count, &apart);
     for _ in 0..ROUNDS {
         let by_table = predecessors.by_class(&tables.of, table_count);
@@ -106,13 +115,24 @@ fn hints(model: &Model, hint: fn(&[u8]) -> u16) -> Vec<u16> {
 }
 
 /// The units that join no family: the most used tokens, and all that are not tokens.
-fn units_apart(model: &Model, uses: &[u32], table_count: usize) -> Vec<u32> {
+fn units_apart(model: &Model, uses: &[u32], table_count: usize) -> Vec<Vec<u32>> {
     let mut tokens: Vec<u32> = (0..model.token_count as u32).collect();
     tokens.sort_by_key(|&token| Reverse(uses[token as usize]));
     // With more tables, more tokens have enough counts to stand alone.
     tokens.truncate(2 * table_count);
     tokens.extend(model.token_count as u32..uses.len() as u32);
-    tokens
+    tokens.into_iter().map(|unit| vec![unit]).collect()
+}
+
+/// The bytes beyond ASCII that the sample hardly has, if those are over three in four. They come in runs,
+/// so with a table of their own, only the first of a run costs what a rare token does.
+fn foreign_bytes(model: &Model, uses: &[u32], table_count: usize) -> Option<Vec<u32>> {
+    let most_uses = RARE_USES + uses.iter().sum::<u32>() / SYMBOLS_PER_RARE_USE;
+    let is_foreign = |&token: &u32| {
+        matches!(model.token(token), [0x80..=0xFF]) && uses[token as usize] <= most_uses
+    };
+    let bytes: Vec<u32> = (0..model.token_count as u32).filter(is_foreign).collect();
+    (table_count >= MIN_TABLES_TO_SPARE_ONE && bytes.len() > 96).then_some(bytes)
 }
 
 /// Each table's counts, with some of the overall counts mixed in for what the sample did not show.

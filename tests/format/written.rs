@@ -81,7 +81,9 @@ fn any_text_with_any_tokens_at_either_effort() {
                 lanes.extend(round_trip(&shelf, effort, text).iter().map(|it| it.lanes));
             }
         });
-        assert!([1, 4, 8].iter().all(|count| lanes.contains(count)), "{tokens:?}");
+        // The best effort gives the same symbols an eighth of the lanes.
+        let most = if effort == Effort::Fast { 8 } else { 2 };
+        assert!(lanes.contains(&1) && lanes.iter().any(|&it| it >= most), "{tokens:?} {effort:?}");
     }
 }
 
@@ -89,7 +91,7 @@ fn any_text_with_any_tokens_at_either_effort() {
 fn every_symbol_count_around_a_round_and_a_change_of_lanes() {
     let text = golden::sample(17_000);
     let shelf = trained_on(&text, Tokens::Bytes, Effort::Fast);
-    for length in [512, 4096, 8 * 2048].into_iter().flat_map(|edge| edge - 17..=edge + 17) {
+    for length in [48, 384, 1024, 8 * 2048].into_iter().flat_map(|edge| edge - 17..=edge + 17) {
         let coded = round_trip(&shelf, Effort::Fast, &text[..length]);
         assert_eq!(coded[0].symbols.len(), length);
     }

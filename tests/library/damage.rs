@@ -9,8 +9,9 @@ use crate::fixtures::*;
 /// Small files of each sort of frame and block, with their texts.
 fn small_files() -> Vec<(Vec<u8>, Vec<u8>)> {
     let (text, random) = (prose(20, 400), noise(21, 40));
-    let few_letters: Vec<u8> = noise(22, 1500).iter().map(|byte| 0xF0 + byte % 4).collect();
-    let embedding = pack(Compressor::self_contained(Tokens::Bytes), &few_letters);
+    let line = |byte: &u8| [b'a' + byte % 16, b'=', b'0' + byte % 8, b'\n'];
+    let few_lines: Vec<u8> = noise(22, 700).iter().flat_map(line).collect();
+    let embedding = pack(Compressor::self_contained(Tokens::Lines), &few_lines);
     assert!(Summary::read_from(embedding.as_slice()).unwrap().embedded_bytes > 0);
     vec![
         (pack(Compressor::new(book()), b""), Vec::new()),
@@ -18,7 +19,7 @@ fn small_files() -> Vec<(Vec<u8>, Vec<u8>)> {
         (pack(Compressor::new(book()), &random), random),
         (pack(Compressor::self_contained(Tokens::Phrases), &text), text.clone()),
         (pack_in_blocks(text.chunks(150)), text),
-        (embedding, few_letters),
+        (embedding, few_lines),
     ]
 }
 

@@ -28,8 +28,6 @@ fn strangers(length: usize) -> [(&'static str, Vec<u8>); 6] {
 
 /// hcz may be this much larger than gzip. Both then write Huffman codes for much the same parse.
 const TOLERANCE: f64 = 1.03;
-/// In text of a dozen phrases, every match has hundreds of rivals, and gzip tries more of them.
-const TOLERANCE_ON_FEW_WORDS: f64 = 1.15;
 
 fn assert_no_worse_than_gzip(compressor: impl Fn() -> Compressor, mut decompressor: Decompressor) {
     let mut losses = Vec::new();
@@ -40,8 +38,7 @@ fn assert_no_worse_than_gzip(compressor: impl Fn() -> Compressor, mut decompress
         let mut gzip = GzEncoder::new(Vec::new(), Compression::default());
         gzip.write_all(&text).unwrap();
         let ratio = packed.len() as f64 / gzip.finish().unwrap().len() as f64;
-        let most = if sort == "few words" { TOLERANCE_ON_FEW_WORDS } else { TOLERANCE };
-        losses.extend((ratio > most).then(|| format!("{sort}, {}: {ratio:.3}", text.len())));
+        losses.extend((ratio > TOLERANCE).then(|| format!("{sort}, {}: {ratio:.3}", text.len())));
     }
     assert!(losses.is_empty(), "{losses:#?}");
 }

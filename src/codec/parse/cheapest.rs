@@ -5,12 +5,12 @@
 //! result is nearly optimal: a symbol's cost depends on the table and the latest distance that the
 //! path brings, and only the cheapest path to each position is kept.
 
+use super::chains::{BlockChains, Chains};
 use super::history::History;
-use super::recent::{BlockTable, Recent};
 use super::symbols::Parse;
 use super::text::Text;
 use crate::codebook::copies::{MIN_COPY, fit_length};
-use crate::codebook::window::{WINDOW, words};
+use crate::codebook::window::WINDOW;
 use crate::codebook::{Encoding, MAX_PHRASE_LENGTH, Model, SymbolCodes, TokenFinder};
 use crate::codec::cpu::with_best_instructions;
 use crate::codec::scratch::scratch;
@@ -19,8 +19,9 @@ use crate::codec::scratch::scratch;
 const HORIZON: usize = 8192;
 /// A copy this long is taken at once, which keeps the time linear on repetitive text.
 const SURE_LENGTH: usize = 256;
-/// A slot for every eighth byte of a full block.
-const TABLE_BITS: u32 = 17;
+/// The bytes in the keys of the two chains. A shorter copy seldom beats tokens.
+const SHORT_KEY: u32 = 5;
+const LONG_KEY: u32 = 16;
 /// How many earlier places of each chain are tried. Twice as many gain 0.2%.
 const DEPTH: usize = 8;
 /// Few symbols take fewer bits than this.
@@ -38,13 +39,6 @@ struct Edge {
 struct Match {
     distance: usize,
     length: usize,
-}
-
-/// Hash chains: for each position, the one before it whose key has the same hash.
-#[derive(Default)]
-struct Chains {
-    heads: Recent,
-    links: Vec<u32>,
 }
 
 #[derive(Default)]
@@ -68,9 +62,7 @@ impl CheapestPath {
             codes: book.encoding().symbol_codes(),
             text,
             history,
-            chains: self.chains.each_mut().map(|Chains { heads, links }| {
-                (heads.for_block(text.len(), TABLE_BITS), scratch(links, text.len()))
-            }),
+            chains: self.chains.each_mut().map(|chains| chains.for_block(text.len())),
             chained: 0,
             costs: scratch(&mut self.costs, reach),
             edges: scratch(&mut self.edges, reach),
@@ -98,7 +90,7 @@ struct Search<'a> {
     codes: SymbolCodes<'a>,
     text: &'a Text,
     history: History<'a>,
-    chains: [(BlockTable<'a>, &'a mut [u32]); 2],
+    chains: [BlockChains<'a>; 2],
     /// The positions before this one are in the chains.
     chained: usize,
     /// By offset from `start`: the bits of the cheapest known path, and its last edge.
@@ -207,7 +199,7 @@ impl Search<'_> {
                 if earlier == 0 || sure_copy.is_some() {
                     break;
                 }
-                earlier = self.chains[chain].1[earlier] as usize;
+                earlier = self.chains[chain].before(earlier);
                 if text.window(earlier + longest)[0] == text.window(position + longest)[0] {
                     sure_copy = self.relax_copy(node, position - earlier, &mut longest);
                 }
@@ -248,11 +240,8 @@ impl Search<'_> {
     #[inline(always)]
     fn chain_through(&mut self, position: usize) {
         for next in self.chained..position + 1 {
-            let [first, second, ..] = words(self.text.window(next));
-            let keys = [self.text.key(next), first ^ second.rotate_left(29)];
-            for ((heads, links), key) in self.chains.iter_mut().zip(keys) {
-                links[next] = heads.replace(key, next) as u32;
-            }
+            self.chains[0].insert(self.text.key::<SHORT_KEY>(next), next);
+            self.chains[1].insert(self.text.key::<LONG_KEY>(next), next);
         }
         self.chained = position + 1;
     }

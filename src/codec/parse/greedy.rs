@@ -18,7 +18,7 @@ use super::history::{History, Source};
 use super::symbols::Parse;
 use super::text::Text;
 use super::token_costs::TokenCosts;
-use crate::codebook::copies::{MAX_BLOCK, MIN_COPY};
+use crate::codebook::copies::{FIRST_DISTANCE, MAX_BLOCK, MIN_COPY};
 use crate::codebook::window::words;
 use crate::codebook::{Action, Encoding, MAX_PHRASE_LENGTH, Model, PrefixHash, TokenFinder};
 use crate::codec::cpu::with_best_instructions;
@@ -140,7 +140,8 @@ impl Pass<'_> {
     fn choose(&mut self, mut position: usize, mut cost_sum: u8) -> (usize, u8) {
         let (history, text, finder) = (self.history, self.history.text, self.finder);
         let mut latest = self.parse.latest_distance();
-        let mut repeat = history.source(position, latest);
+        // The first distance means the block, though nothing can be copied to its first byte.
+        let mut repeat = history.source(position.max(FIRST_DISTANCE), latest);
         let mut held = Copy::default();
         (self.count, self.floor) = (0, 0);
         while position < text.len() && (self.count < BATCH || held.saved_bits > 0) {
@@ -229,8 +230,8 @@ impl Pass<'_> {
     fn best_copy(&self, token: Token, distances: [usize; 3], latest: usize, held: Copy) -> Copy {
         let is_new = |distance: usize| (distance != 0) & (distance != held.distance);
         let mut untried = u32::from(is_new(distances[0]))
-            | u32::from(is_new(distances[1]) & (distances[1] != latest)) << 1
-            | u32::from(is_new(distances[2]) & (distances[2] != latest)) << 2;
+            | u32::from(is_new(distances[1]) & (distances[1] != distances[0])) << 1
+            | u32::from(is_new(distances[2]) & (distances[2] != distances[0])) << 2;
         let mut best = held;
         while untried != 0 {
             let distance = distances[untried.trailing_zeros().min(2) as usize];

@@ -5,13 +5,12 @@
 
 use std::ops::Range;
 
+use super::chains::{BlockChains, Chains};
 use super::recent::{BlockTable, Recent};
 use super::symbols::Parse;
 use super::text::Text;
 use crate::codebook::copies::MIN_COPY;
-use crate::codebook::window::words;
 use crate::codec::cpu::with_best_instructions;
-use crate::codec::scratch::scratch;
 use crate::{Codebook, Effort};
 
 /// Costs here are in sixteenths of a bit.
@@ -19,8 +18,10 @@ const BIT: i32 = 16;
 /// What a repeat usually costs, and a new copy beyond the logarithm of its distance.
 const REPEAT_COST: i32 = 9 * BIT;
 const NEW_COPY_COST: i32 = 9 * BIT;
-/// A slot for every eighth byte of a full block.
-const CHAIN_TABLE_BITS: u32 = 17;
+/// The bytes in the keys of the two chains. In repetitive text, the first has too many near places
+/// to reach the long matches.
+const SHORT_KEY: u32 = 4;
+const LONG_KEY: u32 = 12;
 /// A copy of three bytes pays only from nearby, so a small table serves.
 const NEAR_TABLE_BITS: u32 = 13;
 /// A copy this long ends the search, and only its last bytes are hashed.
@@ -42,9 +43,7 @@ struct Match {
 
 pub(super) struct LazyMatcher {
     by_three_bytes: Recent,
-    by_four_bytes: Recent,
-    /// For each position: the one before it with the same hash of four bytes.
-    chain: Vec<u32>,
+    chains: [Chains; 2],
     /// By byte: its symbol in the built-in codebook.
     literals: [u8; 256],
 }
@@ -55,8 +54,8 @@ impl Default for LazyMatcher {
         for symbol in 0..=u8::MAX {
             literals[usize::from(Codebook::built_in().model().token(symbol.into())[0])] = symbol;
         }
-        let (by_three_bytes, by_four_bytes) = Default::default();
-        Self { by_three_bytes, by_four_bytes, chain: Vec::new(), literals }
+        let (by_three_bytes, chains) = Default::default();
+        Self { by_three_bytes, chains, literals }
     }
 }
 
@@ -65,12 +64,11 @@ impl LazyMatcher {
         let mut search = Search {
             text,
             by_three_bytes: self.by_three_bytes.for_block(text.len(), NEAR_TABLE_BITS),
-            by_four_bytes: self.by_four_bytes.for_block(text.len(), CHAIN_TABLE_BITS),
-            chain: scratch(&mut self.chain, text.len()),
+            chains: self.chains.each_mut().map(|chains| chains.for_block(text.len())),
             // The first meets the size of gzip's default at twice its speed.
             depth: match effort {
-                Effort::Fast => 16,
-                Effort::Best => 256,
+                Effort::Fast => 12,
+                Effort::Best => 128,
             },
             literal_cost: literal_cost(text.bytes()),
         };
@@ -96,9 +94,8 @@ fn literal_cost(bytes: &[u8]) -> i32 {
 struct Search<'a> {
     text: &'a Text,
     by_three_bytes: BlockTable<'a>,
-    by_four_bytes: BlockTable<'a>,
-    chain: &'a mut [u32],
-    /// How many places of a chain are tried.
+    chains: [BlockChains<'a>; 2],
+    /// How many places of each chain are tried.
     depth: usize,
     literal_cost: i32,
 }
@@ -149,19 +146,18 @@ impl Search<'_> {
         push_literals(literal_start..bytes.len(), parse);
     }
 
-    /// Hashes `position`. Gives the last position with the same three bytes, and with the same four.
+    /// Hashes `position`. Gives the last position with the same three bytes.
     #[inline(always)]
-    fn insert(&mut self, position: usize) -> (usize, usize) {
-        let word = words(self.text.window(position))[0];
-        let by_four = self.by_four_bytes.replace(word << 32, position);
-        self.chain[position] = by_four as u32;
-        (self.by_three_bytes.replace(word << 40, position), by_four)
+    fn insert(&mut self, position: usize) -> usize {
+        self.chains[0].insert(self.text.key::<SHORT_KEY>(position), position);
+        self.chains[1].insert(self.text.key::<LONG_KEY>(position), position);
+        self.by_three_bytes.replace(self.text.key::<3>(position), position)
     }
 
     /// Hashes `position`, and gives the copy there that saves most, or `rival` if none beats that.
     #[inline(always)]
     fn find(&mut self, position: usize, latest: usize, depth: usize, rival: Match) -> Match {
-        let (by_three, mut earlier) = self.insert(position);
+        let by_three = self.insert(position);
         let (text, mut best) = (self.text, rival);
         let try_from = |earlier: usize, best: &mut Match| {
             let (length, distance) = (text.match_length(earlier, position), position - earlier);
@@ -176,17 +172,19 @@ impl Search<'_> {
         };
         try_from(position - latest, &mut best);
         try_from(by_three, &mut best);
-        for _ in 0..depth {
-            // Only a copy that is as long as the best so far can save more from further away.
-            let last = best.length.saturating_sub(4);
-            let tail = |start: usize| words(text.window(start + last))[0] as u32;
-            if tail(earlier) == tail(position) {
-                try_from(earlier, &mut best);
+        for chain in &self.chains {
+            let mut earlier = position;
+            for _ in 0..depth {
+                if earlier == 0 || best.length >= LONG_ENOUGH {
+                    break;
+                }
+                earlier = chain.before(earlier);
+                // Only a copy that is as long as the best so far can save more from further away.
+                let tail = |start: usize| text.key::<4>(start + best.length.saturating_sub(4));
+                if tail(earlier) == tail(position) {
+                    try_from(earlier, &mut best);
+                }
             }
-            if earlier == 0 || best.length >= LONG_ENOUGH {
-                break;
-            }
-            earlier = self.chain[earlier] as usize;
         }
         best
     }

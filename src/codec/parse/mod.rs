@@ -3,6 +3,7 @@
 //! `greedy` and `cheapest` parse with a codebook of phrases, at the two efforts. `lazy` needs no
 //! codebook.
 
+mod chains;
 mod cheapest;
 mod greedy;
 mod history;

@@ -8,8 +8,6 @@ use crate::codebook::window::{WINDOW, Window, common_prefix, words};
 use crate::codec::cpu::with_best_instructions;
 use crate::tokenizer::{EDGE_CHUNK, mark_edges};
 
-/// Shorter copies seldom beat tokens.
-const KEY_BYTES: u32 = 5;
 const PADDED: usize = MAX_BLOCK + 2 * EDGE_CHUNK;
 
 /// A copy of a block, with its word edges and with zeros after its end. The buffers have a fixed
@@ -68,10 +66,12 @@ impl Text {
         &self.bytes[position % MAX_BLOCK..].as_chunks().0[0]
     }
 
-    /// What a copy that starts at `position` is looked up by.
+    /// A key for hash tables that stands for the `LENGTH` bytes at `position`, at most 16.
     #[inline(always)]
-    pub(super) fn key(&self, position: usize) -> u64 {
-        words(self.window(position))[0] << (64 - 8 * KEY_BYTES)
+    pub(super) fn key<const LENGTH: u32>(&self, position: usize) -> u64 {
+        let [first, second, ..] = words(self.window(position));
+        let first_bytes = |word: u64, count: u32| word.unbounded_shl(64 - 8 * count.min(8));
+        first_bytes(first, LENGTH) ^ first_bytes(second, LENGTH.saturating_sub(8)).rotate_left(29)
     }
 
     /// Has bit `n` set if a word starts or the text ends at `position + n`.
