@@ -23,11 +23,12 @@ const LINE_HEIGHT: i32 = 16;
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 pub fn draw(path: &Path, peers: &[Peer], columns: &[Column]) -> Result<()> {
-    let page = SVGBackend::new(path, (1040, 480)).into_drawing_area();
+    let page = SVGBackend::new(path, (1040, 560)).into_drawing_area();
     page.fill(&WHITE)?;
     let corpora: Vec<_> = columns.iter().map(|column| &*column.corpus).collect();
-    let title = format!("Each file alone, one thread: geometric means over {}", corpora.join(", "));
-    let (left, right) = page.titled(&title, (FONT, 20))?.split_horizontally(520);
+    let subtitle = format!("Geometric means over {}", corpora.join(", "));
+    let panels = page.titled("Each file alone, on one thread", (FONT, 22))?;
+    let (left, right) = panels.titled(&subtitle, (FONT, 16))?.split_horizontally(520);
     let points = |speed: fn(Figures) -> f64| -> Vec<_> {
         let point = |index| (mean(columns, index, speed), mean(columns, index, |f| f.ratio));
         (0..peers.len()).map(point).collect()

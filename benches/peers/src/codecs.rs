@@ -11,6 +11,9 @@ use zstd::zstd_safe::CParameter;
 
 use crate::corpus::Corpus;
 
+/// The default of `zstd --train`.
+pub const SMALL_DICTIONARY: usize = 110 << 10;
+
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub enum Peer {
     Hcz,
@@ -41,7 +44,7 @@ impl Peer {
     /// Speeds are given as multiples of this one's.
     pub const BASELINE: Self = Self::Zstd3;
 
-    pub fn label(self) -> &'static str {
+    pub const fn label(self) -> &'static str {
         match self {
             Self::Hcz => "hcz",
             Self::HczBest => "hcz --best",
@@ -81,15 +84,19 @@ impl Peer {
     }
 }
 
+pub fn train_hcz(texts: &[impl AsRef<[u8]>], effort: Effort) -> Result<hcz::Codebook> {
+    let mut trainer = hcz::Trainer::new(Tokens::Phrases).with_effort(effort);
+    for text in texts {
+        trainer.add(text.as_ref());
+    }
+    Ok(trainer.finish()?)
+}
+
 struct Hcz(hcz::Compressor, hcz::Decompressor);
 
 impl Hcz {
     fn train(corpus: &Corpus, effort: Effort) -> Result<Self> {
-        let mut trainer = hcz::Trainer::new(Tokens::Phrases).with_effort(effort);
-        for file in &corpus.train {
-            trainer.add(file);
-        }
-        let book = trainer.finish()?;
+        let book = train_hcz(&corpus.train, effort)?;
         let compressor = hcz::Compressor::new(&book).with_effort(effort);
         Ok(Self(compressor, hcz::Decompressor::new(&book)))
     }
@@ -112,7 +119,7 @@ pub struct Dictionaries([OnceLock<std::io::Result<Vec<u8>>>; 2]);
 
 impl Dictionaries {
     fn small(&self, corpus: &Corpus) -> Result<&[u8]> {
-        self.trained(0, corpus, 110 << 10)
+        self.trained(0, corpus, SMALL_DICTIONARY)
     }
 
     fn large(&self, corpus: &Corpus) -> Result<&[u8]> {
@@ -131,10 +138,10 @@ impl Dictionaries {
 }
 
 /// Prepared dictionaries, reused contexts and checksums, to match what hcz does.
-struct Zstd(zstd::bulk::Compressor<'static>, zstd::bulk::Decompressor<'static>);
+pub struct Zstd(pub zstd::bulk::Compressor<'static>, pub zstd::bulk::Decompressor<'static>);
 
 impl Zstd {
-    fn new(level: i32, dictionary: &[u8]) -> Result<Self> {
+    pub fn new(level: i32, dictionary: &[u8]) -> Result<Self> {
         let for_encoding = EncoderDictionary::try_copy(dictionary, level)?;
         let mut compressor = zstd::bulk::Compressor::with_prepared_dictionary(&for_encoding)?;
         compressor.set_parameter(CParameter::ChecksumFlag(true))?;

@@ -33,8 +33,8 @@ impl Corpus {
     }
 }
 
-pub fn total_bytes(files: &[Vec<u8>]) -> usize {
-    files.iter().map(Vec::len).sum()
+pub fn total_bytes(texts: &[impl AsRef<[u8]>]) -> usize {
+    texts.iter().map(|text| text.as_ref().len()).sum()
 }
 
 fn read_tree(root: &Path) -> Result<Vec<Vec<u8>>> {

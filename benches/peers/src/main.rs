@@ -1,8 +1,10 @@
-//! Holds hcz against other compressors in memory, on one thread, each file on its own.
+//! Holds hcz against other compressors in memory, on one thread, each file or line on its own.
 
+mod batches;
 mod chart;
 mod codecs;
 mod corpus;
+mod lines;
 mod measure;
 mod report;
 
@@ -20,6 +22,9 @@ struct Options {
     /// Folders that hold train/ and fresh/, as benches/corpora.py lays them out
     #[arg(required = true)]
     corpora: Vec<PathBuf>,
+    /// Compress each line on its own, in batches: hcz framed and bare, zstd-3 and OnPair
+    #[arg(long, conflicts_with_all = ["peers", "chart"])]
+    lines: bool,
     /// Only these compressors, beside zstd-3
     #[arg(long, value_delimiter = ',')]
     peers: Vec<Peer>,
@@ -42,9 +47,13 @@ fn main() -> Result<()> {
     for folder in &options.corpora {
         eprintln!("measuring {}", folder.display());
         let corpus = Corpus::read(folder)?;
-        columns.push(measure::column(&corpus, &peers, options.rounds)?);
+        columns.push(match options.lines {
+            true => lines::column(&corpus, options.rounds)?,
+            false => measure::column(&corpus, &peers, options.rounds)?,
+        });
     }
-    report::print(&peers, &columns);
+    let labels: Vec<_> = peers.iter().map(|peer| peer.label()).collect();
+    report::print(if options.lines { &lines::LABELS } else { &labels }, &columns);
     if let Some(path) = &options.chart {
         chart::draw(path, &peers, &columns)
             .with_context(|| format!("cannot draw {}", path.display()))?;

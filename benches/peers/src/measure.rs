@@ -1,4 +1,4 @@
-//! Sizes and speeds on one corpus.
+//! Sizes and speeds on the files of one corpus.
 
 use std::hint::black_box;
 use std::thread;
@@ -73,14 +73,21 @@ fn time(
     out: &mut Vec<u8>,
     mut convert: impl FnMut(&[u8], &mut Vec<u8>) -> Result<()>,
 ) -> Result<f64> {
-    let start = Instant::now();
-    let mut passes = 0.0;
-    while passes == 0.0 || start.elapsed() < SHORTEST_TIMING {
+    seconds_per_pass(|| {
         for file in files {
             out.clear();
             convert(black_box(file), out)?;
             black_box(&out);
         }
+        Ok(())
+    })
+}
+
+pub fn seconds_per_pass(mut pass: impl FnMut() -> Result<()>) -> Result<f64> {
+    let start = Instant::now();
+    let mut passes = 0.0;
+    while passes == 0.0 || start.elapsed() < SHORTEST_TIMING {
+        pass()?;
         passes += 1.0;
     }
     Ok(start.elapsed().as_secs_f64() / passes)
@@ -138,7 +145,7 @@ pub fn column(corpus: &Corpus, peers: &[Peer], rounds: u8) -> Result<Column> {
     })
 }
 
-fn median(rounds: &[Round], figure: impl Fn(&Round) -> f64) -> f64 {
+pub fn median<R>(rounds: &[R], figure: impl Fn(&R) -> f64) -> f64 {
     let mut figures: Vec<f64> = rounds.iter().map(figure).collect();
     figures.sort_by(f64::total_cmp);
     figures[figures.len() / 2]

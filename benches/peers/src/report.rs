@@ -3,26 +3,26 @@
 use crate::codecs::Peer;
 use crate::measure::{Column, Figures, mean};
 
-pub fn print(peers: &[Peer], columns: &[Column]) {
+pub fn print(labels: &[&str], columns: &[Column]) {
     let baseline = Peer::BASELINE.label();
     println!("Original size over compressed size:\n");
-    print_table(peers, columns, |figures| figures.ratio);
+    print_table(labels, columns, |figures| figures.ratio);
     println!("\nEncoding speed over that of `{baseline}`:\n");
-    print_table(peers, columns, |figures| figures.encode);
+    print_table(labels, columns, |figures| figures.encode);
     print_baseline_row(columns, 0);
     println!("\nDecoding speed over that of `{baseline}`:\n");
-    print_table(peers, columns, |figures| figures.decode);
+    print_table(labels, columns, |figures| figures.decode);
     print_baseline_row(columns, 1);
 }
 
-fn print_table(peers: &[Peer], columns: &[Column], figure: fn(Figures) -> f64) {
+fn print_table(labels: &[&str], columns: &[Column], figure: fn(Figures) -> f64) {
     let names = columns.iter().map(|column| column.corpus.clone());
     print_row("compressor", names.chain(["geometric mean".into()]));
     println!("|---|{}", "---:|".repeat(columns.len() + 1));
-    for (index, peer) in peers.iter().enumerate() {
+    for (index, label) in labels.iter().enumerate() {
         let values = columns.iter().map(|column| figure(column.figures[index]));
         let values = values.chain([mean(columns, index, figure)]);
-        print_row(peer.label(), values.map(round));
+        print_row(label, values.map(round));
     }
 }
 
