@@ -6,7 +6,9 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import archives
 import growth
+import misfits
 import modes
 import reading
 import scoreboard
@@ -15,6 +17,10 @@ from harness import Bench
 PARTS: dict[str, Callable[[Bench], None]] = {
     "sizes": scoreboard.sizes,
     "speeds": scoreboard.speeds,
+    "alone": misfits.alone,
+    "drift": misfits.drift,
+    "packs": archives.packs,
+    "needles": archives.needles,
     "search": reading.search,
     "range": reading.last_kilobyte,
     "self-contained": modes.self_contained,
@@ -31,7 +37,7 @@ def parse_options() -> argparse.Namespace:
     parser.add_argument("parts", nargs="+", choices=[*PARTS, "all"])
     parser.add_argument("--hcz", type=Path, default="target/release/hcz", help="the binary")
     parser.add_argument(
-        "--only", type=lambda names: names.split(","), help="corpora for sizes, speeds and search"
+        "--only", type=lambda names: names.split(","), help="corpora for the parts up to search"
     )
     parser.add_argument(
         "--scale", type=float, default=1.0, help="multiplies the input sizes of the other parts"
@@ -53,7 +59,9 @@ def main() -> None:
     for part in PARTS if "all" in options.parts else options.parts:
         with tempfile.TemporaryDirectory(dir=options.scratch) as work:
             hcz = options.hcz.resolve()
-            PARTS[part](Bench(hcz, options.corpora, options.only, options.scale, Path(work)))
+            PARTS[part](
+                Bench(hcz, options.corpora, options.only, options.scale, Path(work).resolve())
+            )
         print(flush=True)
 
 

@@ -12,6 +12,9 @@ from pathlib import Path
 
 Command = Sequence[str | Path]
 
+# Searches every file, whatever the user's settings and ignore files say.
+RIPGREP = ["rg", "--no-config", "-uuu"]
+
 
 @dataclass(frozen=True)
 class Bench:
@@ -37,7 +40,7 @@ class Bench:
         return book
 
 
-def run(command: Command, output: Path = Path(os.devnull)) -> float:
+def run(command: Command, output: Path = Path(os.devnull), worst_status: int = 0) -> float:
     """Run a command that must succeed, and return the seconds that it took."""
     with output.open("wb") as stdout:
         start = time.perf_counter()
@@ -52,10 +55,15 @@ def run(command: Command, output: Path = Path(os.devnull)) -> float:
         except FileNotFoundError:
             sys.exit(f"{command[0]} is not installed")
         seconds = time.perf_counter() - start
-    if done.returncode:
+    if not 0 <= done.returncode <= worst_status:
         reason = done.stderr.decode(errors="replace").strip()
         sys.exit(f"{' '.join(map(str, command))} exited with {done.returncode}: {reason}")
     return seconds
+
+
+def run_search(command: Command, output: Path) -> float:
+    """A search that finds nothing exits with 1. It may stop early if its output is /dev/null."""
+    return run(command, output, worst_status=1)
 
 
 def race(rounds: int, *timings: Callable[[], float]) -> list[float]:

@@ -7,7 +7,18 @@ from functools import partial
 from pathlib import Path
 
 import texts
-from harness import Bench, Command, files, megabytes, print_heading, print_row, race, run
+from harness import (
+    RIPGREP,
+    Bench,
+    Command,
+    files,
+    megabytes,
+    print_heading,
+    print_row,
+    race,
+    run,
+    run_search,
+)
 
 # A rare word, a common word, and an expression with no literal to look for.
 PATTERNS = ["deadlock", "return", "[A-Z]{4}[0-9]{2}"]
@@ -23,15 +34,15 @@ def search(bench: Bench) -> None:
         book = bench.train(name)
         plain, packed, gzipped = three_forms(bench, name, book)
         for pattern in PATTERNS:
-            ripgrep = ["rg", "--no-config", "-uuu", pattern]
+            ripgrep = [*RIPGREP, pattern]
             commands: list[Command] = [
                 [bench.hcz, "-g", pattern, "-D", book, "-R", packed],
                 [*ripgrep, plain],
                 [*ripgrep, "-z", gzipped],
             ]
             outputs = [bench.work / f"found{number}" for number in range(len(commands))]
-            hcz, rg = race(7, *(partial(run, commands[n], outputs[n]) for n in (0, 1)))
-            rg_z = run(commands[2], outputs[2])
+            hcz, rg = race(7, *(partial(run_search, commands[n], outputs[n]) for n in (0, 1)))
+            rg_z = run_search(commands[2], outputs[2])
             counts = {output.read_bytes().count(b"\n") for output in outputs}
             if len(counts) > 1:
                 sys.exit(f"the searches for {pattern} in {name} disagree: {counts} lines")

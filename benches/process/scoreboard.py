@@ -1,27 +1,12 @@
 """Sizes and speeds on whole trees, against the zstd command with a trained dictionary."""
 
 import shutil
-import statistics
-from collections.abc import Callable
 from pathlib import Path
 
-from harness import (
-    Bench,
-    Command,
-    check_same,
-    files,
-    print_heading,
-    print_row,
-    race,
-    remove,
-    run,
-    size,
-)
+from harness import Bench, Command, files, remove, run, size
+from tables import Row, empty, hcz_size, lead, packed_size, print_table
 
-CORPORA = ["docs", "code", "json", "tiny", "chinese", "big"]
 SMALL_DICTIONARY, LARGE_DICTIONARY = 110 << 10, 1 << 20
-
-Row = dict[str, float]
 
 
 def sizes(bench: Bench) -> None:
@@ -41,39 +26,9 @@ def speeds(bench: Bench) -> None:
     print_table(bench, caption, speeds_of)
 
 
-def print_table(bench: Bench, caption: str, measure: Callable[[Bench, Path], Row]) -> None:
-    rows: list[Row] = []
-    for name in bench.only or CORPORA:
-        rows.append(measure(bench, bench.corpus(name)))
-        shutil.rmtree(bench.work)
-        bench.work.mkdir()
-        if len(rows) == 1:
-            print_heading(caption, "corpus", *rows[0])
-        print_row(name, *rows[-1].values())
-    means = (statistics.geometric_mean(row[key] for row in rows) for key in rows[0])
-    print_row("geometric mean", *means)
-
-
 def train_zstd(tree: Path, dictionary: Path, limit: int) -> float:
     options = ["-qf", "-T0", "--train", "-B131072", f"--maxdict={limit}"]
     return run(["zstd", *options, "-r", tree, "-o", dictionary])
-
-
-def packed_size(
-    bench: Bench, source: Path, suffix: str, pack: Command, unpack: Command = ()
-) -> int:
-    """The bytes that `pack` makes of a tree. With `unpack`, the round trip is checked."""
-    tree = bench.work / "tree"
-    shutil.copytree(source, tree)
-    run([*pack, tree])
-    remove(tree, lambda path: path.suffix != suffix)
-    total = size(tree)
-    if unpack:
-        run([*unpack, tree])
-        for original in files(source):
-            check_same(original, tree / original.relative_to(source))
-    shutil.rmtree(tree)
-    return total
 
 
 def zstd_sizes(bench: Bench, corpus: Path, limit: int) -> Row:
@@ -88,20 +43,16 @@ def zstd_sizes(bench: Bench, corpus: Path, limit: int) -> Row:
     return {"3": packed("fresh", "-3"), "19": packed("fresh", "-19"), "whole": whole}
 
 
-def sizes_of(bench: Bench, corpus: Path) -> Row:
+def sizes_of(bench: Bench, name: str) -> Row:
+    corpus = bench.corpus(name)
     trials = [zstd_sizes(bench, corpus, limit) for limit in (SMALL_DICTIONARY, LARGE_DICTIONARY)]
     zstd = {key: min(trial[key] for trial in trials) for key in trials[0]}
-    book = bench.work / "book"
-
-    def packed(part: str, *flags: str) -> int:
-        pack: Command = [bench.hcz, "-c", *flags, "-D", book, "-R"]
-        return packed_size(bench, corpus / part, ".hcz", pack, [bench.hcz, "-d", "-D", book, "-R"])
-
-    run([bench.hcz, "-b", "-D", book, "-R", corpus / "train"])
-    default, whole = packed("fresh"), packed("train") + size(book)
+    book = bench.train(name)
+    default = hcz_size(bench, corpus / "fresh", book)
+    whole = hcz_size(bench, corpus / "train", book) + size(book)
     book.unlink()
     run([bench.hcz, "-b", "--best", "-D", book, "-R", corpus / "train"])
-    best, original = packed("fresh", "--best"), size(corpus / "fresh")
+    best, original = hcz_size(bench, corpus / "fresh", book, "--best"), size(corpus / "fresh")
     return {
         "ratio": original / default,
         "best": original / best,
@@ -112,13 +63,10 @@ def sizes_of(bench: Bench, corpus: Path) -> Row:
     }
 
 
-def speeds_of(bench: Bench, corpus: Path) -> Row:
+def speeds_of(bench: Bench, name: str) -> Row:
+    corpus = bench.corpus(name)
     ours, theirs = bench.work / "ours", bench.work / "theirs"
     book, dictionary = bench.work / "book", bench.work / "dictionary"
-
-    def lead(rounds: int, hcz: Callable[[], float], zstd: Callable[[], float]) -> float:
-        our_time, their_time = race(rounds, hcz, zstd)
-        return their_time / our_time
 
     def build() -> float:
         book.unlink(missing_ok=True)
@@ -144,7 +92,6 @@ def speeds_of(bench: Bench, corpus: Path) -> Row:
     }
     sample = max(files(corpus / "fresh"), key=size).read_bytes()[:2000]
     for tree in ours, theirs:
-        shutil.rmtree(tree)
-        tree.mkdir()
+        empty(tree)
         (tree / "one.txt").write_bytes(sample)
     return row | {"one-c": convert(21, "-c", "-3", "-T0"), "one-d": convert(21, "-d", "-d")}
