@@ -1,12 +1,14 @@
 //! The fixed part of every alphabet: the symbols for LZ77 copies, and the groups of distances.
 
-use crate::huffman::{Group, VALUE_BITS};
+use crate::huffman::{Group, MAX_TABLES, VALUE_BITS};
 
 /// The most bytes in a block, and so the furthest that a copy reaches within one.
 pub(crate) const MAX_BLOCK: usize = 1 << 20;
 /// The most text in a codebook's passages, which copies reach as if it came before the block.
 pub(crate) const MAX_PASSAGE_BYTES: usize = 4 << 20;
 const _: () = assert!(MAX_BLOCK + MAX_PASSAGE_BYTES < 1 << VALUE_BITS);
+// Positions in either are packed into bit fields.
+const _: () = assert!(MAX_BLOCK.is_power_of_two() && MAX_PASSAGE_BYTES.is_power_of_two());
 
 pub(crate) const MIN_COPY: usize = 2;
 /// Every length from `MIN_COPY` on has a symbol, this many of them.
@@ -15,7 +17,7 @@ const EXACT_LENGTHS: usize = 1024;
 const FIRST_LONG_LENGTH: usize = 2048;
 const LONG_LENGTH_BITS: u8 = 3;
 const LONG_LENGTHS: usize = 1 << LONG_LENGTH_BITS;
-pub(super) const MAX_COPY: usize = FIRST_LONG_LENGTH << (LONG_LENGTHS - 1);
+pub(crate) const MAX_COPY: usize = FIRST_LONG_LENGTH << (LONG_LENGTHS - 1);
 
 /// The symbols of one kind of copy. Repeats, which keep the latest distance, come first.
 pub(crate) const LENGTH_SYMBOLS: usize = EXACT_LENGTHS + LONG_LENGTHS;
@@ -24,6 +26,7 @@ pub(crate) const COPY_GROUPS: usize = 2 * (bucket(EXACT_LENGTHS) + 1);
 
 pub(crate) const MAX_DISTANCE_GROUPS: usize = distance_group_count(MAX_PASSAGE_BYTES);
 pub(crate) const MAX_DISTANCE_TABLES: usize = position_class(MAX_BLOCK);
+const _: () = assert!(MAX_DISTANCE_TABLES <= MAX_TABLES);
 /// What a repeat uses before any copy has given a distance.
 pub(crate) const FIRST_DISTANCE: usize = 1;
 
@@ -52,12 +55,14 @@ pub(super) fn length_at(place: usize) -> usize {
 
 /// The longest length with a symbol that is at most `length`, and its place among such lengths.
 #[inline(always)]
-pub(crate) fn fit_length(length: usize) -> (usize, u32) {
+pub(crate) const fn fit_length(length: usize) -> (usize, u32) {
     if length < FIRST_LONG_LENGTH {
-        let place = (length - MIN_COPY).min(EXACT_LENGTHS - 1);
+        let place =
+            if length - MIN_COPY < EXACT_LENGTHS { length - MIN_COPY } else { EXACT_LENGTHS - 1 };
         (MIN_COPY + place, place as u32)
     } else {
-        let doublings = (length / FIRST_LONG_LENGTH).ilog2().min(LONG_LENGTHS as u32 - 1);
+        let doublings =
+            (if length < MAX_COPY { length } else { MAX_COPY } / FIRST_LONG_LENGTH).ilog2();
         (FIRST_LONG_LENGTH << doublings, EXACT_LENGTHS as u32 + doublings)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! This is longest-prefix matching by hashing each candidate length, in three steps from small
 //! tables to large. Bit sets keyed by the text's first 2, 4, 8 and 16 bytes suggest lengths. A
-//! blocked Bloom filter confirms a length, wrongly about once in 200 times. Only then does a hash
+//! blocked Bloom filter confirms a length, wrongly for one wrong length in 200. Only then does a hash
 //! table with linear probing give the token, whose bytes are compared with the text.
 
 use std::hint::{cold_path, select_unpredictable};
@@ -121,7 +121,7 @@ pub(super) struct PhraseIndex {
     /// One more than a symbol, or zero if empty.
     slots: [u16; 1 << SLOT_BITS],
     single_bytes: [u32; 256],
-    /// By half a slot: about what a token costs. Of tokens that share an
+    /// Indexed by `slot / 2`: about what a token costs. Of tokens that share an
     /// entry, the most frequent has it.
     usual_bits: [u8; 1 << (SLOT_BITS - 1)],
 }
@@ -129,7 +129,6 @@ pub(super) struct PhraseIndex {
 impl PhraseIndex {
     pub(super) fn new(model: &Model) -> Box<Self> {
         let mut index: Box<Self> = bytemuck::zeroed_box();
-        // Frequent tokens come first in a codebook, so they get the slots that are tried first.
         let mut shortest_codes = vec![u8::MAX; model.groups.len()];
         for lengths in model.code_lengths.chunks(model.groups.len()) {
             shortest_codes.iter_mut().zip(lengths).for_each(|(least, &it)| *least = it.min(*least));
@@ -137,6 +136,7 @@ impl PhraseIndex {
         let tokens = model.groups.iter().zip(shortest_codes).flat_map(|(group, code)| {
             group.values().map(move |symbol| (symbol, code + group.index_bits + USUAL_EXTRA_BITS))
         });
+        // Frequent tokens come first in a codebook, so they get the slots that are tried first.
         tokens.take(model.token_count).for_each(|(symbol, bits)| {
             let span = model.span(model.actions[symbol as usize]);
             let (window, length) =
@@ -226,7 +226,7 @@ impl<'a> TokenFinder<'a> {
         })
     }
 
-    /// Like `longest`, but by the filters alone, so about one answer in 300 is no token.
+    /// Like `longest`, but by the filters alone, so about one answer in 300 is no token, since most tokens take few tries.
     #[inline(always)]
     pub(crate) fn likely_longest(self, window: &Window, edges: u32) -> (PrefixHash, usize) {
         by_preference(self.likely_lengths(window), edges, |length| self.screen(window, length))

@@ -59,7 +59,7 @@ impl Chooser {
         let probes = spread(blocks, PROBE_BYTES);
         let scale = length as f64 / total_length(&probes) as f64;
         let mut size_with = |book: &Codebook| {
-            let size = |it: &&[u8]| self.encoder.encode(book, Effort::Fast, it).unwrap_or(it).len();
+            let size = |it: &&[u8]| self.encoder.encode(book, self.effort, it).unwrap_or(it).len();
             probes.iter().map(size).sum::<usize>() as f64 * scale
         };
         let built_in = size_with(Codebook::built_in());

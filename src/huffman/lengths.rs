@@ -31,7 +31,8 @@ impl TreeBuilder {
     pub(crate) fn limited_code_lengths(&mut self, weights: &[u64], limit: u8) -> &[u8] {
         debug_assert!(weights.len() <= 1 << limit);
         self.build(weights.iter().copied());
-        // Scaled up, so that even small weights can be raised by a small fraction.
+        // Scaled up, so that even small weights can be raised by a small fraction. Eight bits stay
+        // free for what the raising adds. A quarter more each time takes few tries and overshoots little.
         let total = weights.iter().sum::<u64>();
         let scale = total.leading_zeros().saturating_sub(8);
         let mut floor = total << scale >> (limit + 1);

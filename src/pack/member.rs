@@ -44,9 +44,7 @@ impl Attributes {
 impl From<&Metadata> for Attributes {
     fn from(metadata: &Metadata) -> Self {
         let attributes = Self { mode: None, modified: metadata.modified().ok().map(Into::into) };
-        #[cfg(unix)]
-        let attributes = attributes.with_mode(std::os::unix::fs::MetadataExt::mode(metadata));
-        attributes
+        super::os::mode(metadata).map_or(attributes, |mode| attributes.with_mode(mode))
     }
 }
 

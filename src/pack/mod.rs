@@ -10,6 +10,7 @@ pub(crate) mod format;
 pub(crate) mod index;
 mod member;
 mod merge;
+mod os;
 pub(crate) mod read;
 mod source;
 pub(crate) mod write;

@@ -25,30 +25,13 @@ impl ReadAt for Vec<u8> {
     }
 }
 
-#[cfg(any(unix, windows))]
 impl ReadAt for File {
     fn size(&self) -> io::Result<u64> {
         Ok(self.metadata()?.len())
     }
 
-    #[cfg(unix)]
     fn read_exact_at(&self, buffer: &mut [u8], position: u64) -> io::Result<()> {
-        std::os::unix::fs::FileExt::read_exact_at(self, buffer, position)
-    }
-
-    #[cfg(windows)]
-    fn read_exact_at(&self, buffer: &mut [u8], position: u64) -> io::Result<()> {
-        let mut filled = 0;
-        while filled < buffer.len() {
-            let (rest, position) = (&mut buffer[filled..], position + filled as u64);
-            match std::os::windows::fs::FileExt::seek_read(self, rest, position) {
-                Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
-                Ok(count) => filled += count,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-        Ok(())
+        super::os::read_at(self, buffer, position)
     }
 }
 

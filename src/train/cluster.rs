@@ -9,7 +9,7 @@ use libm::log2f as log2;
 use super::rows::{Count, Rows};
 use super::shards::in_shards;
 
-/// Hints are less than this.
+/// A hint is a byte, or a byte after a space.
 pub(super) const HINTS: usize = 512;
 
 /// The caller alternates between two clusterings, so each need not settle at once.

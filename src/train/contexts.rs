@@ -12,7 +12,7 @@ use super::cluster::Classes;
 use super::recipe::Recipe;
 use super::rows::{Count, Rows};
 use super::tally::{Tally, block_start};
-use super::{groups, layout};
+use super::{groups, layout, unseen};
 use crate::codebook::copies::COPY_GROUPS;
 use crate::codebook::{Draft, Model};
 
@@ -21,7 +21,7 @@ const SYMBOLS_PER_TABLE: f32 = 1000.0;
 /// A byte is rare up to about what the made-up text of `unseen` gives it: this many uses, and one
 /// more for so many symbols.
 const RARE_USES: u32 = 16;
-const SYMBOLS_PER_RARE_USE: u32 = 30_000;
+const SYMBOLS_PER_RARE_USE: u32 = 8 * unseen::SAMPLE_BYTES_PER_BYTE as u32;
 /// With fewer tables, the sample's own text would miss one.
 const MIN_TABLES_TO_SPARE_ONE: usize = 16;
 /// Each round improves the families and then the tables. More rounds gain under 0.1%.
@@ -132,7 +132,7 @@ fn foreign_bytes(model: &Model, uses: &[u32], table_count: usize) -> Option<Vec<
         matches!(model.token(token), [0x80..=0xFF]) && uses[token as usize] <= most_uses
     };
     let bytes: Vec<u32> = (0..model.token_count as u32).filter(is_foreign).collect();
-    (table_count >= MIN_TABLES_TO_SPARE_ONE && bytes.len() > 96).then_some(bytes)
+    (table_count >= MIN_TABLES_TO_SPARE_ONE && bytes.len() > 128 * 3 / 4).then_some(bytes)
 }
 
 /// Each table's counts, with some of the overall counts mixed in for what the sample did not show.

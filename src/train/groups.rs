@@ -36,7 +36,7 @@ pub(super) fn cut(
     let splitter = Splitter { by_table, table_count };
     let mut groups: BinaryHeap<(u32, Vec<u32>)> =
         families.flat_map(power_of_two_runs).map(|run| splitter.with_gain(run)).collect();
-    // Each further group takes half a byte in every table, and fits some noise in each.
+    // Each further group takes a byte for its size, half a byte in every table, and fits some noise in each.
     let least_gain = (8.0 + table_count as f32 * (1.0 + bits_per_stored_byte / 2.0)) as u32;
     while groups.len() < ENOUGH_GROUPS
         && groups.peek().is_some_and(|(gain, _)| *gain > least_gain)

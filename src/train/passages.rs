@@ -95,11 +95,11 @@ fn shared_strings(segments: &[Segment], threads: usize) -> (Rows<u32>, Vec<u32>)
 }
 
 /// The hashes of the 32-byte strings that are counted, and their number.
-fn sampled_strings(text: &[u8]) -> ([u32; MAX_STRINGS_PER_SEGMENT], usize) {
-    let (mut hashes, mut count, mut gear) = ([0; MAX_STRINGS_PER_SEGMENT], 0, 0u64);
+fn sampled_strings(text: &[u8]) -> ([u32; MAX_STRINGS_PER_SEGMENT + 1], usize) {
+    let (mut hashes, mut count, mut gear) = ([0; MAX_STRINGS_PER_SEGMENT + 1], 0, 0u64);
     for &byte in text {
         gear = (gear << GEAR_SHIFT).wrapping_add(GEAR[usize::from(byte)]);
-        hashes[count % MAX_STRINGS_PER_SEGMENT] = (gear >> (32 - STRING_SPACING.ilog2())) as u32;
+        hashes[count.min(MAX_STRINGS_PER_SEGMENT)] = (gear >> (32 - STRING_SPACING.ilog2())) as u32;
         count += usize::from(gear < u64::MAX / STRING_SPACING as u64);
     }
     (hashes, count.min(MAX_STRINGS_PER_SEGMENT))

@@ -2,6 +2,7 @@
 
 use crate::Effort;
 use crate::codebook::MAX_INDEXED_TOKENS;
+use crate::codebook::copies::MAX_PASSAGE_BYTES;
 use crate::huffman::MAX_TABLES;
 
 /// Less would miss common tokens, and more finds no others.
@@ -10,7 +11,8 @@ const EARLY_ROUND_BYTES: std::ops::RangeInclusive<usize> = 2 << 20..=6 << 20;
 #[derive(Clone, Copy)]
 pub(super) struct Recipe {
     pub(super) effort: Effort,
-    /// A round can double a token's length, so five reach from words to the longest phrases.
+    /// A round can double a token's length, so five reach from words to the longest phrases. The others
+    /// let those settle.
     pub(super) rounds: usize,
     /// So many of the last rounds parse with `effort`, and the others greedily.
     pub(super) thorough_rounds: usize,
@@ -44,7 +46,7 @@ impl Recipe {
             dropping_rounds: 1,
             max_tokens: 48 << 10,
             max_tables: 32,
-            max_passage_bytes: 2 << 20,
+            max_passage_bytes: MAX_PASSAGE_BYTES / 2,
             stores_passage_index: true,
             max_symbols: 10 << 20,
             bits_per_stored_byte: 2.0,
@@ -58,6 +60,7 @@ impl Recipe {
                 dropping_rounds: 2,
                 max_tokens: MAX_INDEXED_TOKENS,
                 max_tables: MAX_TABLES,
+                max_passage_bytes: MAX_PASSAGE_BYTES,
                 ..fast
             },
         }

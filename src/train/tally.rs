@@ -74,7 +74,7 @@ pub(super) struct Tally {
 #[derive(Clone, Copy)]
 pub(super) struct TrainingSet<'a> {
     pub(super) blocks: &'a [&'a [u8]],
-    /// Bounds memory: each block gives only its first symbols, up to its share of these.
+    /// Bounds memory: each block gives only its share of these.
     pub(super) max_symbols: usize,
     pub(super) threads: usize,
 }
@@ -136,8 +136,16 @@ impl<'a> Shard<'a> {
         let first_copy_group = tables.group_of(model.first_repeat());
         self.uses.push(Use::new(block_start(model), false, block));
         let (mut position, mut previous_length) = (0, 0);
-        for &symbol in parse.symbols.iter().take(max_symbols) {
+        // Each block leaves out another stretch, so that no field of a record goes uncounted.
+        let count = parse.symbols.len();
+        let left_out = count.saturating_sub(max_symbols);
+        let first_left_out = varied_start(block, count - left_out);
+        for (number, &symbol) in parse.symbols.iter().enumerate() {
             let length = model.length(symbol);
+            if number.wrapping_sub(first_left_out) < left_out {
+                (position, previous_length) = (position + length, 0);
+                continue;
+            }
             let is_token = symbol < model.first_repeat();
             let unit = if is_token {
                 symbol
@@ -177,6 +185,11 @@ impl<'a> Shard<'a> {
             distances: self.distances,
         }
     }
+}
+
+/// A number up to `most` that depends on a block's number: one of five evenly spaced, in turn.
+pub(super) fn varied_start(block: usize, most: usize) -> usize {
+    most * (block % 5) / 4
 }
 
 /// Whether `length` bytes with these `edges` end on an edge or lie within one word. The greedy

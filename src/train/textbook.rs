@@ -22,7 +22,7 @@ pub(super) struct TokenCounts {
     kind: Tokens,
     /// What the codebook may hold.
     limit: Amount,
-    /// How far counting may pass that before the least used tokens are forgotten.
+    /// When counting reaches this, the least used tokens are forgotten.
     counting_limit: Amount,
     /// The part of `limit` that tokens seen only once may reach into.
     limit_for_singles: Amount,

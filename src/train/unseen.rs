@@ -2,7 +2,7 @@
 //! sample had none. It is a prior for the tables, and teaches no tokens.
 
 /// A byte for this many of the sample, which costs fitting text about 0.1%.
-const SAMPLE_BYTES_PER_BYTE: usize = 4000;
+pub(super) const SAMPLE_BYTES_PER_BYTE: usize = 4000;
 /// The length of a usual id, hash or foreign phrase.
 const STRING_LENGTH: usize = 24;
 

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use libm::log2f as log2;
 
 use super::shards::in_shards;
-use super::tally::{Spread, Tally, TrainingSet};
+use super::tally::{Spread, Tally, TrainingSet, varied_start};
 use crate::codebook::window::{WINDOW, Window};
 use crate::codebook::{Codebook, MAX_PHRASE_LENGTH};
 use crate::codec::Text;
@@ -60,9 +60,10 @@ pub(super) fn first_words(set: &TrainingSet, max_tokens: usize) -> Vec<Entry> {
     let mut counts: HashMap<&[u8], u32> = HashMap::new();
     let mut byte_uses = [0; 256];
     let mut text = Text::new();
-    for block in set.blocks {
+    for (number, block) in set.blocks.iter().enumerate() {
         let share = (block.len() as u64 * WORD_SAMPLE as u64).div_ceil(bytes as u64);
-        let block = &block[..block.len().min(share as usize)];
+        let length = block.len().min(share as usize);
+        let block = &block[varied_start(number, block.len() - length)..][..length];
         text.load(block);
         let mut position = 0;
         while position < block.len() {

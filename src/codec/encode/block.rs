@@ -60,7 +60,7 @@ impl BlockEncoder {
     ) -> Option<&[u8]> {
         let lanes_for = match effort {
             Effort::Fast => Layout::lanes_for,
-            // Size counts for more than the speed of decoding.
+            // Size counts for more here, so a lane must cost an eighth of the usual share.
             Effort::Best => |symbol_count| Layout::lanes_for(symbol_count / 8),
         };
         self.encode_with(book, effort, block, lanes_for).map(|(payload, _)| payload)
@@ -128,9 +128,11 @@ impl BlockEncoder {
 /// Whether the tokens of `parse`, which takes `bits` in all, cost more than LZ77 usually does for
 /// the text that it cannot copy at length. Tokens that fit take 1 to 2.5 bits a byte.
 fn fits_badly(parse: &Parse, block_length: usize, bits: usize) -> bool {
+    // A length and a distance; and code lengths for some 140 groups.
     const USUAL_COPY_BITS: usize = 20;
     const USUAL_TABLE_BITS: usize = 400;
-    // With little text behind it, LZ77 finds fewer short copies.
+    // With little text behind it, LZ77 finds fewer short copies: it takes some 3 bits a byte
+    // once it has half of deflate's window, and 4 before.
     let bits_per_byte = if block_length < 16 << 10 { 4 } else { 3 };
     let spelled = block_length - parse.copied_bytes;
     bits > bits_per_byte * spelled + USUAL_COPY_BITS * parse.distances.len() + USUAL_TABLE_BITS

@@ -2,7 +2,7 @@
 
 const SAMPLES: usize = 4;
 const SAMPLE_BYTES: usize = 128;
-/// Random bytes give a sample 32 equal pairs, give or take 6. Base64, the flattest text, gives 127.
+/// Random bytes give a sample 32 equal pairs, give or take 6. Base64 gives 127, and base85 96.
 const MAX_EQUAL_PAIRS: usize = 64;
 
 /// Whether bytes are about evenly distributed all over `block`, by their index of coincidence.

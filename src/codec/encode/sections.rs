@@ -82,7 +82,7 @@ impl SectionWriter {
                 symbols: &parse.symbols[symbols.clone()],
                 distances: &parse.distances[distances.clone()],
             };
-            // These symbols take fewer bits than a codebook's, and gzip's size is to be met.
+            // These symbols take a half to a third of a codebook's bits, so a lane's header weighs more.
             emitter.write(Layout::lanes_for(symbols.len() / 3), spare, writer);
         }
     }

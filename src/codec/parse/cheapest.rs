@@ -17,14 +17,17 @@ use crate::codec::scratch::scratch;
 
 /// The path is settled after this many bytes, which keeps its nodes in the cache.
 const HORIZON: usize = 8192;
-/// A copy this long is taken at once, which keeps the time linear on repetitive text.
-const SURE_LENGTH: usize = 256;
+/// A copy this long is taken at once, which keeps the time linear on repetitive text: zlib's
+/// "nice length".
+const SURE_LENGTH: usize = 512;
+// Every edge is one symbol, and ends within the nodes that are kept.
+const _: () = assert!(MAX_PHRASE_LENGTH < SURE_LENGTH && fit_length(SURE_LENGTH).0 == SURE_LENGTH);
 /// The bytes in the keys of the two chains. A shorter copy seldom beats tokens.
 const SHORT_KEY: u32 = 5;
 const LONG_KEY: u32 = 16;
 /// How many earlier places of each chain are tried. Twice as many gain 0.2%.
-const DEPTH: usize = 8;
-/// Few symbols take fewer bits than this.
+const DEPTH: usize = 12;
+/// The margin for pruning: few symbols take fewer bits than this.
 const CHEAP_SYMBOL_BITS: u32 = 6;
 
 /// The last edge of the cheapest known path to a position.
@@ -150,6 +153,7 @@ impl Search<'_> {
     /// While that end has no path, nothing that has one is pruned, so the end is always reached.
     #[inline(always)]
     fn next_worth_visiting(&self, from: usize, end: usize) -> usize {
+        // `Text::edges` marks the boundaries of words, which are no edges of the graph.
         let to_word_end =
             (self.text.edges(self.start + from) | 1 << MAX_PHRASE_LENGTH).trailing_zeros();
         let word_end = end.min(from + to_word_end as usize);
@@ -189,7 +193,7 @@ impl Search<'_> {
     #[inline(always)]
     fn relax_copies(&mut self, node: Node) -> Option<Match> {
         let (text, position) = (self.text, node.position);
-        // Distances are tried from cheap to dear, so only lengths beyond this can gain.
+        // Distances are tried roughly from cheap to dear, so only lengths beyond this can gain.
         let mut longest = MIN_COPY - 1;
         let mut sure_copy = self.relax_copy(node, node.distance as usize, &mut longest);
         self.chain_through(position);
@@ -200,6 +204,7 @@ impl Search<'_> {
                     break;
                 }
                 earlier = self.chains[chain].before(earlier);
+                // A place that differs at byte `longest` cannot match further.
                 if text.window(earlier + longest)[0] == text.window(position + longest)[0] {
                     sure_copy = self.relax_copy(node, position - earlier, &mut longest);
                 }
@@ -222,7 +227,9 @@ impl Search<'_> {
         if length >= SURE_LENGTH {
             return Some(Match { distance, length });
         }
-        let (kind, distance_bits) = if distance == node.distance as usize {
+        // The path must end exactly at the horizon.
+        let length = length.min(HORIZON - node.offset);
+        let (first_symbol, distance_bits) = if distance == node.distance as usize {
             (self.model.first_repeat(), 0)
         } else {
             let table = self.model.distance_table(node.position);
@@ -230,7 +237,8 @@ impl Search<'_> {
         };
         // A copy is cut short only to let a token start, and no token is longer than a window.
         for length in (*longest + 1).max(length.saturating_sub(WINDOW))..length + 1 {
-            let edge = Edge { symbol: kind + fit_length(length).1, distance: distance as u32 };
+            let edge =
+                Edge { symbol: first_symbol + fit_length(length).1, distance: distance as u32 };
             self.relax(node, length, distance_bits, edge);
         }
         *longest = length.max(*longest);

@@ -1,11 +1,12 @@
 //! The fast parser: the longest token at each step, and LZ77 copies with one step of lazy matching.
 //!
-//! Each step finds the longest token at its position, and up to three distances from which a copy
+//! Each step finds a token: the longest that ends on a word edge, or else the longest. It also
+//! finds up to three distances from which a copy
 //! might start there: the latest one, the one to the last place with the same token and the same
 //! bytes after it, and one into the passages. A copy is taken if it costs fewer bits than the
 //! symbols that it replaces. It is first held back for one more step, which may find a better one.
 //!
-//! Each step waits for the one before it, so steps find their tokens with small filters alone. The
+//! Each step waits for the one before it, so steps find their tokens with the index's filters alone. The
 //! symbols of those tokens take several slow loads to look up and confirm. That is done for a batch
 //! of steps at once, where the loads overlap.
 
@@ -18,18 +19,19 @@ use super::history::{History, Source};
 use super::symbols::Parse;
 use super::text::Text;
 use super::token_costs::TokenCosts;
-use crate::codebook::copies::{FIRST_DISTANCE, MAX_BLOCK, MIN_COPY};
+use crate::codebook::copies::{FIRST_DISTANCE, MAX_BLOCK, MAX_COPY, MIN_COPY};
 use crate::codebook::window::words;
 use crate::codebook::{Action, Encoding, MAX_PHRASE_LENGTH, Model, PrefixHash, TokenFinder};
 use crate::codec::cpu::with_best_instructions;
 
-/// A slot for each of the last few thousand steps. A larger table finds little more.
+/// Each step writes one slot. Half as many slots lose 0.2%.
 const MAX_TABLE_BITS: u32 = 15;
 /// A key is a token and this many bytes after it, or more if the two come to under `MIN_KEY`. A
 /// copy of less than that seldom beats tokens.
 const KEY_BYTES_AFTER: usize = 2;
 const MIN_KEY: usize = 5;
-const _: () = assert!(MIN_KEY - 1 <= size_of::<u32>(), "the bytes after a token take half a key");
+// The bytes after a token go in the low half of a 64-bit key.
+const _: () = assert!(MIN_KEY - 1 <= size_of::<u32>() && KEY_BYTES_AFTER <= size_of::<u32>());
 /// What a repeat usually costs, and a new copy without its distance. Both include the 2 or 3 bits
 /// that the next symbol loses, since a copy is a poor context.
 const REPEAT_BITS: u32 = 9;
@@ -41,7 +43,10 @@ const BATCH: usize = 256;
 /// Room for a batch and the symbols of a long copy that ends it. A power of two, so that a mask can
 /// stand in for a bounds check.
 const CAPACITY: usize = 2 * BATCH;
-/// However cheap the training text was, a long copy must win, or it would be measured again and again.
+// A copy takes a symbol for each `MAX_COPY` bytes, and a few for the rest.
+const _: () = assert!(BATCH + MAX_BLOCK / MAX_COPY + MAX_COPY.ilog2() as usize <= CAPACITY);
+/// In sixteenths of a bit. Without this floor, a long match could lose to very cheap tokens and be
+/// measured again at each of them, in quadratic time.
 const MIN_BYTE_COST: u8 = 8;
 
 #[derive(Zeroable)]
@@ -69,7 +74,7 @@ struct Step {
 
 /// A copy that could be taken. The default is none.
 #[derive(Clone, Copy, Default)]
-struct Copy {
+struct Candidate {
     start: usize,
     end: usize,
     distance: usize,
@@ -94,7 +99,7 @@ impl Greedy {
         self.last_seen[..1 << table_bits].fill(0);
         let (model, finder) = (history.book.model(), history.book.token_finder());
         let mut pass = Pass {
-            tables: self,
+            state: self,
             table_bits,
             history,
             model,
@@ -120,7 +125,7 @@ impl Greedy {
 
 /// The parsing of one block.
 struct Pass<'a> {
-    tables: &'a mut Greedy,
+    state: &'a mut Greedy,
     table_bits: u32,
     history: History<'a>,
     model: &'a Model,
@@ -134,15 +139,15 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    /// Makes a batch of steps from `position` on. `cost_sum` is what `token_costs` has there. Gives
+    /// Makes a batch of steps from `position` on. `cost_sum` is the bits of the tokens before it, modulo 256. Gives
     /// both for the end of the batch.
     #[inline(always)]
     fn choose(&mut self, mut position: usize, mut cost_sum: u8) -> (usize, u8) {
         let (history, text, finder) = (self.history, self.history.text, self.finder);
         let mut latest = self.parse.latest_distance();
-        // The first distance means the block, though nothing can be copied to its first byte.
+        // At position 0, the first distance would point into the passages, so ask one byte on.
         let mut repeat = history.source(position.max(FIRST_DISTANCE), latest);
-        let mut held = Copy::default();
+        let mut held = Candidate::default();
         (self.count, self.floor) = (0, 0);
         while position < text.len() && (self.count < BATCH || held.saved_bits > 0) {
             let window = text.window(position);
@@ -150,7 +155,7 @@ impl Pass<'_> {
             // The zeros after the text can pass for the end of a token.
             let end = text.len().min(position + length);
             let token = Token { start: position, end, bits: finder.usual_bits(hash).into() };
-            self.tables.token_costs.note_token(position, cost_sum);
+            self.state.token_costs.note_token(position, cost_sum);
 
             let earlier = self.replace_last_seen(hash, token);
             let may_repeat = repeat.match_in_window(position, window) > length;
@@ -164,19 +169,20 @@ impl Pass<'_> {
                     in_passages.unwrap_or(0),
                 ];
                 let best = self.best_copy(token, distances, latest, held);
+                // Wait one step if the copy is short and goes on beyond this token.
                 if held.saved_bits == 0
                     && (token.end + 1..position + LONG_ENOUGH).contains(&best.end)
                 {
                     held = best;
                 } else if best.saved_bits > 0 {
                     self.take(best);
-                    cost_sum = self.tables.token_costs.note_copy(
+                    cost_sum = self.state.token_costs.note_copy(
                         position,
                         best.end,
                         best.distance,
                         cost_sum,
                     );
-                    (position, latest, held) = (best.end, best.distance, Copy::default());
+                    (position, latest, held) = (best.end, best.distance, Candidate::default());
                     repeat = history.source(position, latest);
                     continue;
                 }
@@ -192,7 +198,7 @@ impl Pass<'_> {
     #[inline(always)]
     fn confirm(&mut self) {
         let (text, finder) = (self.history.text, self.finder);
-        let steps = &mut self.tables.steps[..self.count];
+        let steps = &mut self.state.steps[..self.count];
         for step in &mut *steps {
             step.symbol =
                 select_unpredictable(step.token_length == 0, step.symbol, finder.guess(step.hash));
@@ -219,15 +225,22 @@ impl Pass<'_> {
         let after = words(self.history.text.window(token.end))[0] % (1 << (8 * count));
         let hash =
             (u64::from(token_hash.top_bits()) << 32 | after).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        // The tag is the bits of the hash below the slot's. The XOR clears them only if they match.
         let tag = (hash >> (32 - MAX_TABLE_BITS)) as u32 & !(MAX_BLOCK as u32 - 1);
         let slot = (hash >> (64 - self.table_bits)) as usize % (1 << MAX_TABLE_BITS);
-        (std::mem::replace(&mut self.tables.last_seen[slot], tag | token.start as u32) ^ tag)
+        (std::mem::replace(&mut self.state.last_seen[slot], tag | token.start as u32) ^ tag)
             as usize
     }
 
     /// The copy that saves most: `held`, or one over `token` from one of `distances`, where 0 is none.
     #[inline(always)]
-    fn best_copy(&self, token: Token, distances: [usize; 3], latest: usize, held: Copy) -> Copy {
+    fn best_copy(
+        &self,
+        token: Token,
+        distances: [usize; 3],
+        latest: usize,
+        held: Candidate,
+    ) -> Candidate {
         let is_new = |distance: usize| (distance != 0) & (distance != held.distance);
         let mut untried = u32::from(is_new(distances[0]))
             | u32::from(is_new(distances[1]) & (distances[1] != distances[0])) << 1
@@ -258,19 +271,20 @@ impl Pass<'_> {
     /// Extends a copy of `bits` both ways from `token`, and counts what it saves. `None` if it does
     /// not cover the token.
     #[inline(always)]
-    fn measure(&self, token: Token, distance: usize, bits: u32) -> Option<Copy> {
+    fn measure(&self, token: Token, distance: usize, bits: u32) -> Option<Candidate> {
         let text = self.history.text;
         let source = self.history.source(token.start, distance);
         let end = trimmed(text, token.start, source.match_length(text, token.start));
         let further = end.checked_sub(token.end)?;
+        // Costs are known only if the source is in this block and ends before the token.
         let is_source_parsed = (end - token.start..=token.start).contains(&distance);
         let known = is_source_parsed
-            .then(|| self.tables.token_costs.between(token.end - distance, end - distance));
+            .then(|| self.state.token_costs.between(token.end - distance, end - distance));
         let usual = further as u32 * u32::from(self.model.byte_cost.max(MIN_BYTE_COST)) / 16;
         let (start, steps_before, swallowed_bits) = self.extend_back(source, token.start);
         let replaced_bits = swallowed_bits + token.bits + known.flatten().map_or(usual, u32::from);
         let saved_bits = replaced_bits.saturating_sub(bits);
-        (end - start >= MIN_COPY).then_some(Copy {
+        (end - start >= MIN_COPY).then_some(Candidate {
             start,
             end,
             distance,
@@ -286,7 +300,7 @@ impl Pass<'_> {
     fn extend_back(&self, source: Source, mut start: usize) -> (usize, usize, u32) {
         let (mut count, mut bits) = (self.count, 0);
         while count > self.floor
-            && let step = self.tables.steps[(count - 1) % CAPACITY]
+            && let step = self.state.steps[(count - 1) % CAPACITY]
             && source.matches(self.history.text, step.start as usize..start)
         {
             (start, count, bits) = (step.start as usize, count - 1, bits + u32::from(step.bits));
@@ -296,10 +310,9 @@ impl Pass<'_> {
 
     /// Puts `copy` in the place of the steps that it covers.
     #[inline(always)]
-    fn take(&mut self, copy: Copy) {
-        for step in self.tables.steps[copy.steps_before..self.count]
-            .iter()
-            .filter(|it| it.token_length == 0)
+    fn take(&mut self, copy: Candidate) {
+        for step in
+            self.state.steps[copy.steps_before..self.count].iter().filter(|it| it.token_length == 0)
         {
             self.parse.forget_copy(self.model, step.symbol);
         }
@@ -317,7 +330,7 @@ impl Pass<'_> {
     /// Adds a step, for the caller to complete.
     #[inline(always)]
     fn push(&mut self, start: usize, bits: u32) -> &mut Step {
-        let step = &mut self.tables.steps[self.count % CAPACITY];
+        let step = &mut self.state.steps[self.count % CAPACITY];
         (step.start, step.bits) = (start as u32, bits as u8);
         self.count += 1;
         step
@@ -343,7 +356,8 @@ fn spell_exactly(finder: TokenFinder, text: &Text, mut rest: Range<usize>, symbo
 /// start, if that gives up only a few bytes.
 #[inline(always)]
 fn trimmed(text: &Text, start: usize, length: usize) -> usize {
-    // Half a number, or half a run of another script, is as good a start for a token as its whole.
+    // Most words are under 5 bytes from an edge. Inside a number or a run of another script, edges
+    // matter less, and 2 bytes reach the start of a character.
     let next = text.window(start + length)[0];
     let most_given_up = select_unpredictable(next.is_ascii_digit() | !next.is_ascii(), 2, 4);
     let shortest = length.saturating_sub(most_given_up);

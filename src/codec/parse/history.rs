@@ -47,7 +47,7 @@ impl<'a> History<'a> {
         if distance <= position {
             return Source { padded: self.text.padded(), shift: distance };
         }
-        // A passage that cannot be read matches nothing, so no output depends on it.
+        // A passage that cannot be read matches nothing, so no copy refers to it.
         let found = (self.passage_bytes + position)
             .checked_sub(distance)
             .and_then(|place| Some((passage(self.book, place / PASSAGE).ok()?, place % PASSAGE)));

@@ -65,7 +65,7 @@ impl LazyMatcher {
             text,
             by_three_bytes: self.by_three_bytes.for_block(text.len(), NEAR_TABLE_BITS),
             chains: self.chains.each_mut().map(|chains| chains.for_block(text.len())),
-            // The first meets the size of gzip's default at twice its speed.
+            // A depth of 12 meets the size of gzip's default level, in less time.
             depth: match effort {
                 Effort::Fast => 12,
                 Effort::Best => 128,

@@ -28,14 +28,15 @@ impl Recent {
         self.next_base += length as u32;
         // A short block keeps to a corner of the table, which then stays in the cache.
         let bits = ((length | 1).ilog2() + 1).clamp(8, max_bits.min(MAX_BITS));
-        BlockTable { slots: &mut self.slots, base, mask: (1 << bits) - 1 }
+        BlockTable { slots: &mut self.slots, base, shift: u64::BITS - bits }
     }
 }
 
 pub(super) struct BlockTable<'a> {
     slots: &'a mut [u32; 1 << MAX_BITS],
     base: u32,
-    mask: usize,
+    /// Takes a hash down to its top bits, which all of the key affects.
+    shift: u32,
 }
 
 impl BlockTable<'_> {
@@ -49,6 +50,6 @@ impl BlockTable<'_> {
     /// Fibonacci hashing.
     #[inline(always)]
     fn slot(&self, key: u64) -> usize {
-        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - MAX_BITS)) as usize & self.mask
+        (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize % (1 << MAX_BITS)
     }
 }

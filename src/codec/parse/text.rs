@@ -9,6 +9,7 @@ use crate::codec::cpu::with_best_instructions;
 use crate::tokenizer::{EDGE_CHUNK, mark_edges};
 
 const PADDED: usize = MAX_BLOCK + 2 * EDGE_CHUNK;
+const _: () = assert!(WINDOW <= 2 * EDGE_CHUNK && MAX_PHRASE_LENGTH == u32::BITS as usize - 1);
 
 /// A copy of a block, with its word edges and with zeros after its end. The buffers have a fixed
 /// size, so reading a whole window needs no bounds check anywhere in the block.

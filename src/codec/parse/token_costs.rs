@@ -8,7 +8,8 @@ use bytemuck::Zeroable;
 use crate::codebook::copies::MAX_BLOCK;
 use crate::codebook::window::{WINDOW, Window};
 
-/// Over this many bytes, a count of bits seldom wraps around in a `u8`.
+/// Over this many bytes, text under 5.3 bits a byte does not wrap a `u8`. Dearer text is undervalued,
+/// which at worst loses a copy.
 const MAX_SPAN: usize = 48;
 /// What a byte is taken to cost where no tokens are known. It is usual for text that fits.
 const USUAL_BITS: u8 = 2;

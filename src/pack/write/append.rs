@@ -1,6 +1,6 @@
 //! Opens a pack for appending.
 
-use std::fs::{self, File, Metadata, TryLockError};
+use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::Path;
 
@@ -9,6 +9,7 @@ use super::options::PackOptions;
 use super::sink::Sink;
 use super::writer::PackWriter;
 use crate::Result;
+use crate::pack::os::{are_same_file, write_at};
 use crate::pack::read::Pack;
 
 impl PackWriter<File> {
@@ -70,35 +71,4 @@ impl PackWriter<File> {
         Self::after(Sink::new(file, write_at, end), options, Some((earlier, transaction)))
             .with_whole_index()
     }
-}
-
-#[cfg(unix)]
-fn write_at(file: &mut File, bytes: &[u8], position: u64) -> io::Result<()> {
-    std::os::unix::fs::FileExt::write_all_at(file, bytes, position)
-}
-
-/// On Windows, reading the earlier pack moves the file's cursor.
-#[cfg(windows)]
-fn write_at(file: &mut File, bytes: &[u8], position: u64) -> io::Result<()> {
-    let mut written = 0;
-    while written < bytes.len() {
-        let (rest, position) = (&bytes[written..], position + written as u64);
-        match std::os::windows::fs::FileExt::seek_write(file, rest, position)? {
-            0 => return Err(io::ErrorKind::WriteZero.into()),
-            count => written += count,
-        }
-    }
-    Ok(())
-}
-
-#[cfg(unix)]
-fn are_same_file(one: &Metadata, other: &Metadata) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    (one.dev(), one.ino()) == (other.dev(), other.ino())
-}
-
-/// Windows has no stable call for a file's identity, but a new file has a new time of creation.
-#[cfg(windows)]
-fn are_same_file(one: &Metadata, other: &Metadata) -> bool {
-    one.created().ok() == other.created().ok()
 }

@@ -102,7 +102,6 @@ fn pins(threads: usize) -> String {
 }
 
 #[test]
-#[ignore = "the pins are written when the encoder is final"]
 fn any_machine_and_thread_count_trains_and_writes_the_same_bytes() {
     if is_blessing() {
         fs::write(PINS, pins(1)).unwrap();
