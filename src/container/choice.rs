@@ -6,7 +6,7 @@ use crate::{Codebook, Effort, train};
 
 /// Below this, a codebook that is already paid for is hard to beat.
 const LEAST_FOR_ANOTHER_BOOK: usize = 256 << 10;
-/// Sizes are estimated from about this much of a stretch.
+/// Sizes are estimated from at most about this much of a stretch.
 const PROBE_BYTES: usize = 1 << 20;
 /// A codebook still fits while its edge over the built-in one has shrunk by less than this, and by
 /// less than half.
@@ -56,7 +56,7 @@ impl Chooser {
         if current.is_none() && length < self.least_to_train_on {
             return Choice::BuiltIn;
         }
-        let probes = spread(blocks, PROBE_BYTES);
+        let probes = spread(blocks, PROBE_BYTES.min(self.sample_bytes / 2));
         let scale = length as f64 / total_length(&probes) as f64;
         let mut size_with = |book: &Codebook| {
             let size = |it: &&[u8]| self.encoder.encode(book, self.effort, it).unwrap_or(it).len();

@@ -11,8 +11,6 @@ use crate::{Codebook, Effort, Result, Tokens, train};
 /// A self-contained frame chooses its codebook anew for each stretch of this length, which it holds
 /// in memory. With training, that stays under 128 MiB.
 const STRETCH: usize = 24 << 20;
-/// Training on half of a stretch takes half the time, and loses under 1%.
-const SAMPLE_BYTES: usize = STRETCH / 2;
 /// A stretch is sampled in pieces of this length: many, and each long enough for most copies.
 const PIECE: usize = 128 << 10;
 /// No codebook of words, lines or bytes earns its size on less text than this.
@@ -124,15 +122,17 @@ impl FrameWriter {
 
     fn choose_phrases(&mut self, blocks: &mut BlockWriter, stretch: &[u8]) -> Choice {
         // Training takes several times as long as gzip, and on one block it gains only a few percent.
-        let least = match blocks.effort {
-            Effort::Fast => MAX_BLOCK + 1,
-            Effort::Best => 64 << 10,
+        // It reads its sample nine times, so the default takes a quarter of the text. Half at most
+        // fits the memory limit.
+        let (least, sample_bytes) = match blocks.effort {
+            Effort::Fast => (MAX_BLOCK + 1, stretch.len() / 4),
+            Effort::Best => (64 << 10, STRETCH / 2),
         };
         if self.embedded.is_none() && stretch.len() < least {
             return Choice::BuiltIn;
         }
         let new_chooser =
-            || Box::new(Chooser::new(blocks.effort, blocks.threads, least, SAMPLE_BYTES));
+            || Box::new(Chooser::new(blocks.effort, blocks.threads, least, sample_bytes));
         let pieces: Vec<&[u8]> = stretch.chunks(PIECE).collect();
         self.chooser.get_or_insert_with(new_chooser).choose(
             &pieces,

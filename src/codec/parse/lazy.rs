@@ -24,14 +24,14 @@ const SHORT_KEY: u32 = 4;
 const LONG_KEY: u32 = 12;
 /// A copy of three bytes pays only from nearby, so a small table serves.
 const NEAR_TABLE_BITS: u32 = 13;
-/// A copy this long ends the search, and only its last bytes are hashed.
+/// A copy this long ends the search.
 const LONG_ENOUGH: usize = 192;
 /// After this many bytes without a copy, and with each as many more, steps may be a byte longer.
 const MISSES_PER_SKIP: usize = 128;
 /// A repeat of some KiB is still found at this pace.
 const MAX_SKIP: usize = 64;
 /// The order-0 entropy is taken over this many bytes.
-const ENTROPY_SAMPLE: usize = 8192;
+const ENTROPY_SAMPLE: usize = 2048;
 
 #[derive(Clone, Copy, Default)]
 struct Match {
@@ -65,10 +65,14 @@ impl LazyMatcher {
             text,
             by_three_bytes: self.by_three_bytes.for_block(text.len(), NEAR_TABLE_BITS),
             chains: self.chains.each_mut().map(|chains| chains.for_block(text.len())),
-            // A depth of 12 meets the size of gzip's default level, in less time.
+            // A depth of 8 meets the size of gzip's default level, in less time.
             depth: match effort {
-                Effort::Fast => 12,
+                Effort::Fast => 8,
                 Effort::Best => 128,
+            },
+            max_lazy: match effort {
+                Effort::Fast => 24,
+                Effort::Best => LONG_ENOUGH,
             },
             literal_cost: literal_cost(text.bytes()),
         };
@@ -97,6 +101,9 @@ struct Search<'a> {
     chains: [BlockChains<'a>; 2],
     /// How many places of each chain are tried.
     depth: usize,
+    /// A copy this long is taken without a look at the next byte. Of one that is twice as long,
+    /// only the end is hashed.
+    max_lazy: usize,
     literal_cost: i32,
 }
 
@@ -122,7 +129,7 @@ impl Search<'_> {
                 continue;
             }
             let mut hashed = position + 1;
-            while found.length < LONG_ENOUGH {
+            while found.length < self.max_lazy {
                 let next = self.find(hashed, latest, self.depth / 2, found);
                 hashed += 1;
                 if next.saving <= found.saving {
@@ -138,7 +145,7 @@ impl Search<'_> {
             }
             push_literals(literal_start..position, parse);
             parse.push_copy(model, position..end, found.distance);
-            for covered in hashed.max(end.saturating_sub(LONG_ENOUGH))..end {
+            for covered in hashed.max(end.saturating_sub(2 * self.max_lazy))..end {
                 self.insert(covered);
             }
             (literal_start, position) = (end, end);
@@ -150,7 +157,6 @@ impl Search<'_> {
     #[inline(always)]
     fn insert(&mut self, position: usize) -> usize {
         self.chains[0].insert(self.text.key::<SHORT_KEY>(position), position);
-        self.chains[1].insert(self.text.key::<LONG_KEY>(position), position);
         self.by_three_bytes.replace(self.text.key::<3>(position), position)
     }
 
@@ -158,6 +164,8 @@ impl Search<'_> {
     #[inline(always)]
     fn find(&mut self, position: usize, latest: usize, depth: usize, rival: Match) -> Match {
         let by_three = self.insert(position);
+        // A long match covers some position that was searched, so the others need not be in this chain.
+        self.chains[1].insert(self.text.key::<LONG_KEY>(position), position);
         let (text, mut best) = (self.text, rival);
         let try_from = |earlier: usize, best: &mut Match| {
             let (length, distance) = (text.match_length(earlier, position), position - earlier);
@@ -170,17 +178,23 @@ impl Search<'_> {
                 *best = Match { length, distance, saving };
             }
         };
-        try_from(position - latest, &mut best);
-        try_from(by_three, &mut best);
+        // A short copy cannot beat a rival. This also tries the block's start, where chains end.
+        if rival.length == 0 && text.key::<3>(by_three) == text.key::<3>(position) {
+            try_from(by_three, &mut best);
+        }
+        if text.key::<2>(position - latest) == text.key::<2>(position) {
+            try_from(position - latest, &mut best);
+        }
         for chain in &self.chains {
             let mut earlier = position;
             for _ in 0..depth {
-                if earlier == 0 || best.length >= LONG_ENOUGH {
-                    break;
-                }
                 earlier = chain.before(earlier);
-                // Only a copy that is as long as the best so far can save more from further away.
-                let tail = |start: usize| text.key::<4>(start + best.length.saturating_sub(4));
+                // A chain that ends has shown all that the one with the longer key could.
+                if earlier == 0 || best.length >= LONG_ENOUGH {
+                    return best;
+                }
+                // Only a copy that is longer than the best so far can save more from further away.
+                let tail = |start: usize| text.key::<4>(start + best.length.saturating_sub(3));
                 if tail(earlier) == tail(position) {
                     try_from(earlier, &mut best);
                 }
