@@ -65,13 +65,13 @@ impl LazyMatcher {
             text,
             by_three_bytes: self.by_three_bytes.for_block(text.len(), NEAR_TABLE_BITS),
             chains: self.chains.each_mut().map(|chains| chains.for_block(text.len())),
-            // A depth of 8 meets the size of gzip's default level, in less time.
+            // A depth of 7 meets the size of gzip's default level, in less time.
             depth: match effort {
-                Effort::Fast => 8,
+                Effort::Fast => 7,
                 Effort::Best => 128,
             },
             max_lazy: match effort {
-                Effort::Fast => 24,
+                Effort::Fast => 32,
                 Effort::Best => LONG_ENOUGH,
             },
             literal_cost: literal_cost(text.bytes()),
@@ -99,7 +99,7 @@ struct Search<'a> {
     text: &'a Text,
     by_three_bytes: BlockTable<'a>,
     chains: [BlockChains<'a>; 2],
-    /// How many places of each chain are tried.
+    /// How many places of the first chain are tried.
     depth: usize,
     /// A copy this long is taken without a look at the next byte. Of one that is twice as long,
     /// only the end is hashed.
@@ -157,6 +157,7 @@ impl Search<'_> {
     #[inline(always)]
     fn insert(&mut self, position: usize) -> usize {
         self.chains[0].insert(self.text.key::<SHORT_KEY>(position), position);
+        self.chains[1].insert(self.text.key::<LONG_KEY>(position), position);
         self.by_three_bytes.replace(self.text.key::<3>(position), position)
     }
 
@@ -164,8 +165,6 @@ impl Search<'_> {
     #[inline(always)]
     fn find(&mut self, position: usize, latest: usize, depth: usize, rival: Match) -> Match {
         let by_three = self.insert(position);
-        // A long match covers some position that was searched, so the others need not be in this chain.
-        self.chains[1].insert(self.text.key::<LONG_KEY>(position), position);
         let (text, mut best) = (self.text, rival);
         let try_from = |earlier: usize, best: &mut Match| {
             let (length, distance) = (text.match_length(earlier, position), position - earlier);
@@ -185,7 +184,8 @@ impl Search<'_> {
         if text.key::<2>(position - latest) == text.key::<2>(position) {
             try_from(position - latest, &mut best);
         }
-        for chain in &self.chains {
+        // Few positions get as far as the second chain, so it can go deeper.
+        for (chain, depth) in self.chains.iter().zip([depth, 3 * depth]) {
             let mut earlier = position;
             for _ in 0..depth {
                 earlier = chain.before(earlier);
