@@ -38,6 +38,25 @@ fn one_small_input_needs_only_its_own_passages() {
 }
 
 #[test]
+fn so_does_a_folder_of_a_few_small_files_and_no_other() {
+    let scratch = with_damaged_passages();
+    let (note, arguments) = (scratch.read("note.hcz"), "-d --stdout -R d -D HuffmanCodebook");
+    (0..4).for_each(|number| scratch.write(format!("d/{number}.hcz"), &note));
+    assert_eq!(scratch.run(arguments).quiet().text(), TEXT.repeat(4));
+    scratch.write("d/3.hcz", scratch.read("deed.hcz"));
+    scratch.run(arguments).exits(1).says("HuffmanCodebook: damaged");
+    scratch.write("d/3.hcz", &note);
+    scratch.write("d/fifth.hcz", &note);
+    assert_eq!(scratch.run(arguments).exits(1).says("damaged").text(), "");
+
+    scratch.write("large/text", TEXT.repeat(20_000));
+    scratch.write("deep/er/text", TEXT);
+    for folder in ["large", "deep"] {
+        scratch.run(&format!("-c -R {folder} HuffmanCodebook")).exits(1).says("damaged");
+    }
+}
+
+#[test]
 fn damage_that_is_met_is_the_codebooks() {
     let scratch = with_damaged_passages();
     for (arguments, status) in [

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::sync::OnceLock;
 
 use hcz::Effort;
+use hcz::files::books::Loading;
 use hcz::files::output::Destination;
 use hcz::files::walk::{Globs, Operand, OperandKind};
 use hcz::files::{names, os};
@@ -52,6 +53,7 @@ pub fn plan(flags: Flags, given: &[String], mut warnings: Vec<Problem>) -> Resul
         stray_codebook: builds_in_default_place.then(|| operands::stray_codebook(&paths)).flatten(),
         operands: paths.into_iter().map(Operand::new).collect(),
         codebook: last_operand.or_else(|| input.codebook.clone()),
+        loading: Loading::Whole,
         globs: Globs::new(&input.include, &input.exclude)?,
         destination: Destination::Nowhere,
         range,
@@ -80,6 +82,7 @@ pub fn plan(flags: Flags, given: &[String], mut warnings: Vec<Problem>) -> Resul
     }
     plan.refuse_impossible_inputs()?;
     plan.refuse_terminal_input()?;
+    plan.choose_loading();
     Ok(plan)
 }
 

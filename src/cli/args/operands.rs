@@ -1,5 +1,6 @@
 //! Which operands are paths, and which one is the codebook.
 
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use hcz::files::os::{FileType, Status};
@@ -30,14 +31,17 @@ pub fn take_codebook(
 fn is_codebook(last: &Path, warn: impl FnOnce(Problem)) -> bool {
     match Status::at(last).map(|found| found.file_type) {
         Ok(FileType::Folder) => false,
-        Ok(FileType::File) if !names::is_usual_for_codebook(last) => match Kind::at(last) {
-            Ok(Kind::ClassicCodebook) => {
-                warn(Problem::at(last, "is taken as a classic codebook").hint(IF_IT_IS_AN_INPUT));
-                true
+        Ok(FileType::File) if !names::is_usual_for_codebook(last) => {
+            match File::open(last).and_then(|file| Kind::of_file(&file)) {
+                Ok(Kind::ClassicCodebook) => {
+                    let doubt = Problem::at(last, "is taken as a classic codebook");
+                    warn(doubt.hint(IF_IT_IS_AN_INPUT));
+                    true
+                }
+                Ok(kind) => kind == Kind::Codebook,
+                Err(_) => true,
             }
-            Ok(kind) => kind == Kind::Codebook,
-            Err(_) => true,
-        },
+        }
         // A pipe cannot be looked into, and loading will tell what is wrong with anything else.
         _ => true,
     }

@@ -1,5 +1,6 @@
 //! What a run is to do, once its flags have been checked.
 
+use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -16,6 +17,8 @@ use crate::cli::report::{Problem, Verbosity};
 
 /// A larger input takes long enough that reading all of its codebook makes no difference.
 const SMALL_INPUT: u64 = 1 << 20;
+/// More files than this are not worth adding up: between them, they need many of the passages.
+const FEW_FILES: usize = 4;
 
 /// A run whose flags agree with each other.
 #[derive(Debug)]
@@ -24,6 +27,7 @@ pub struct Plan {
     pub operands: Vec<Operand>,
     /// The codebook to read or, when building, to write.
     pub codebook: Option<PathBuf>,
+    pub loading: Loading,
     /// The last operand of `-b`, if it seems meant for `-D`.
     pub stray_codebook: Option<PathBuf>,
     pub globs: Globs,
@@ -78,17 +82,11 @@ impl Plan {
         self.has_operand(OperandKind::Stdin) || self.has_operand(OperandKind::Stream)
     }
 
-    /// One small input needs few passages. `-t` and `--rm` vouch for the whole codebook.
-    pub fn loading(&self) -> Loading {
+    /// One small operand needs few passages. `-t` and `--rm` vouch for the whole codebook.
+    pub(super) fn choose_loading(&mut self) {
         let is_quick = matches!(self.mode, Mode::Compress | Mode::Decompress | Mode::Search(_));
-        let is_small = |path: &Path| path.metadata().is_ok_and(|it| it.len() <= SMALL_INPUT);
-        match &self.operands[..] {
-            [Operand { path, kind: OperandKind::File }]
-                if is_quick && !self.remove_inputs && is_small(path) =>
-            {
-                Loading::OnDemand
-            }
-            _ => Loading::Whole,
+        if is_quick && !self.remove_inputs && matches!(&self.operands[..], [one] if is_small(one)) {
+            self.loading = Loading::OnDemand;
         }
     }
 
@@ -122,6 +120,24 @@ impl Plan {
     pub fn walk(&self) -> Walk<'_> {
         Walk::new(&self.operands, self.walk_options())
     }
+}
+
+fn is_small(operand: &Operand) -> bool {
+    let size = match operand.kind {
+        OperandKind::File => operand.path.metadata().ok().map(|found| found.len()),
+        OperandKind::Folder => size_of_few_files(&operand.path),
+        _ => None,
+    };
+    size.is_some_and(|size| size <= SMALL_INPUT)
+}
+
+/// The bytes in `folder`, if it holds a few plain files and nothing else.
+fn size_of_few_files(folder: &Path) -> Option<u64> {
+    let entries = fs::read_dir(folder).ok()?.enumerate();
+    let mut files = entries.map(|(index, entry)| {
+        entry.ok()?.metadata().ok().filter(|found| index < FEW_FILES && found.is_file())
+    });
+    files.try_fold(0, |total, file| file?.len().checked_add(total))
 }
 
 impl Mode {

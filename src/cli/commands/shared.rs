@@ -19,7 +19,7 @@ pub const CLASSIC_CAUTION: &str = "a classic .hcz has no checksum and is larger 
 /// Loads the plan's codebook, if it has one.
 pub fn load_codebook(plan: &Plan) -> Result<Option<NamedBook>> {
     match &plan.codebook {
-        Some(path) => NamedBook::load(path, plan.loading())
+        Some(path) => NamedBook::load(path, plan.loading)
             .map(Some)
             .map_err(|error| explain(plan, path, error)),
         None if plan.operands.len() > 1 && !plan.mode.packs() => {

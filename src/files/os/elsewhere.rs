@@ -49,6 +49,7 @@ pub fn try_lock(file: &File) -> bool {
 }
 
 /// There is no safe way to ask, but nohup and a script's `&` take standard input off the terminal.
-pub(super) fn is_fatal(signal: i32) -> bool {
-    signal == SIGTERM || io::IsTerminal::is_terminal(&io::stdin())
+pub(super) fn not_ignored(signals: &[i32]) -> Vec<i32> {
+    let is_in_foreground = io::IsTerminal::is_terminal(&io::stdin());
+    signals.iter().copied().filter(|&signal| signal == SIGTERM || is_in_foreground).collect()
 }

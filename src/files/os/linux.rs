@@ -120,10 +120,11 @@ pub fn try_lock(file: &File) -> bool {
     is_alone
 }
 
-/// Whether the signal is not being ignored.
-pub(super) fn is_fatal(signal: i32) -> bool {
+/// Those of `signals` that are not being ignored.
+pub(super) fn not_ignored(signals: &[i32]) -> Vec<i32> {
     let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
     let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:\t"));
     let ignored = ignored.and_then(|mask| u64::from_str_radix(mask, 16).ok());
-    ignored.is_some_and(|mask| mask >> (signal - 1) & 1 == 0)
+    let is_heeded = |signal: &i32| ignored.is_some_and(|mask| mask >> (signal - 1) & 1 == 0);
+    signals.iter().copied().filter(is_heeded).collect()
 }

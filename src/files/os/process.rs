@@ -10,10 +10,7 @@ use rustix::process::{Resource, getegid, geteuid, getrlimit, umask};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
 use signal_hook::iterator::Signals;
 
-#[cfg(not(target_os = "linux"))]
-use super::elsewhere::is_fatal;
-#[cfg(target_os = "linux")]
-use super::linux::is_fatal;
+use super::special::not_ignored;
 
 /// What a new file takes from this process.
 pub struct Process {
@@ -82,8 +79,7 @@ pub fn before_fatal_signal<T: 'static>(clean_up: fn() -> T) -> io::Result<()> {
     // If the system refuses a thread, signals keep their usual effect.
     if watcher.is_ok() {
         // What nohup or a shell's `&` has set to be ignored must stay so.
-        let fatal = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|&signal| is_fatal(signal));
-        let _ = sender.send(Signals::new(fatal)?);
+        let _ = sender.send(Signals::new(not_ignored(&[SIGHUP, SIGINT, SIGTERM]))?);
     }
     Ok(())
 }

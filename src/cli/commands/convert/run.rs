@@ -53,7 +53,7 @@ impl<'a> Run<'a> {
         let codebook = named.as_ref().and_then(|named| named.identity);
         let (direction, finder) = match plan.mode.compresses() {
             true => (Direction::Compress, Finder::everywhere(named)),
-            false => (Direction::Decompress, Finder::new(named).with_loading(plan.loading())),
+            false => (Direction::Decompress, Finder::new(named).with_loading(plan.loading)),
         };
         if plan.remove_inputs
             && plan.mode.builds()

@@ -33,7 +33,7 @@ pub fn run(plan: &Plan, search: &Search, report: &Reporter) -> Result<Status> {
         return Ok(Status::Failed);
     }
     let (finder, stream) =
-        (Finder::new(shared::load_codebook(plan)?).with_loading(plan.loading()), Stream::stdout()?);
+        (Finder::new(shared::load_codebook(plan)?).with_loading(plan.loading), Stream::stdout()?);
     let on_terminal = stream.is_terminal();
     let style = Style {
         shows_names: search.shows_names.unwrap_or(plan.has_several_inputs()),
