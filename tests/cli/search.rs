@@ -4,7 +4,7 @@ mod grep;
 mod inputs;
 mod twins;
 
-use crate::scratch::{Outcome, Scratch, long_text};
+use crate::scratch::{Outcome, Scratch, TEXT, long_text};
 use twins::Twins;
 
 const BLOCK: usize = 1 << 20;
@@ -25,6 +25,41 @@ fn one_file_or_a_pipe_is_not_named_and_classic_files_work() {
     );
     assert_eq!(scratch.pipe(&packed, r"-g \At|e\z").quiet().text(), "one\ntwo\n");
     assert_eq!(scratch.pipe(&packed, r"-g one\ntwo").exits(1).text(), "");
+}
+
+#[test]
+fn long_quiet_hides_only_warnings() {
+    let scratch = Scratch::packed();
+    assert_eq!(scratch.run("-g water --best --quiet a.txt.hcz").quiet().text(), TEXT);
+    for flag in ["-q", "--silent"] {
+        assert_eq!(scratch.run(&format!("-g water --best {flag} a.txt.hcz")).quiet().text(), "");
+    }
+    scratch.run("-t --best --silent a.txt.hcz").quiet();
+}
+
+#[test]
+fn text_joined_to_g_is_the_pattern_unless_another_follows() {
+    let scratch = Scratch::empty();
+    let packed = scratch.pipe(b"line\nsize\nall\nE\nx\nm1\nA2\n", "-c").quiet().stdout;
+    scratch.write("d/a.hcz", &packed);
+    scratch.write("unsuffixed", &packed);
+    scratch.write("size", "a plain file that has the name of a pattern");
+    for word in ["line", "all", "E", "x", "m1", "A2"] {
+        for inputs in ["d/a.hcz", "-T 2 unsuffixed", "-h -R d", "-", ""] {
+            let found = scratch.pipe(&packed, &format!("-g{word} {inputs}")).quiet().text();
+            assert_eq!(found, format!("{word}\n"), "{inputs}");
+        }
+        scratch.run(&format!("-g{word} missing.hcz")).exits(2).says("missing.hcz: cannot open");
+    }
+    for (flags, expected) in [
+        ("-gx size", "size\n"),
+        ("-gm1 .", "line\n"),
+        ("-gE -e ll", "all\n"),
+        ("-gline ALL", "d/a.hcz\n"),
+        ("-gin ALL", "3:all\n"),
+    ] {
+        assert_eq!(scratch.run(&format!("{flags} d/a.hcz")).quiet().text(), expected, "{flags}");
+    }
 }
 
 #[test]

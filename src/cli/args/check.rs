@@ -20,13 +20,12 @@ pub fn plan(flags: Flags, given: &[String], mut warnings: Vec<Problem>) -> Resul
     let mut paths = flags.operands;
     refuse_two_modes(given)?;
     let is_filter = paths.is_empty() && !input.recursive && !io::stdin().is_terminal();
+    // Outside a search, `--silent` is what it is in gzip.
+    let is_quiet = general.quiet || flags.search.silent;
     let mode = match flags.modes.grep {
-        Some(values) => Mode::Search(flags.search.into_search(
-            values,
-            &mut paths,
-            input.recursive,
-            general.quiet,
-        )?),
+        Some(values) => {
+            Mode::Search(flags.search.into_search(values, &mut paths, input.recursive)?)
+        }
         None => mode(flags.modes, flags.listing, is_filter)?,
     };
     let last_operand = match input.codebook {
@@ -63,7 +62,7 @@ pub fn plan(flags: Flags, given: &[String], mut warnings: Vec<Problem>) -> Resul
         effort: if training.best { Effort::Best } else { Effort::Fast },
         tokens: training.tokens.unwrap_or_default(),
         classic: training.classic && mode.builds(),
-        verbosity: match (general.quiet, general.verbose) {
+        verbosity: match (is_quiet, general.verbose) {
             (true, _) => Verbosity::Quiet,
             (_, true) => Verbosity::Verbose,
             _ => Verbosity::Normal,

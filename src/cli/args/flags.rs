@@ -170,8 +170,8 @@ pub struct GeneralFlags {
     /// Use N threads; unless given, or with 0, one for each core that this process may use
     #[arg(short = 'T', long, value_name = "N", value_parser = clap::value_parser!(u16).range(..=1024))]
     pub threads: Option<u16>,
-    /// Print errors only; with -g, no lines either
-    #[arg(short, long, alias = "silent")]
+    /// Print no warnings and no progress
+    #[arg(short, long)]
     pub quiet: bool,
     /// Print a line for each file; with -l, more detail
     #[arg(short, long)]

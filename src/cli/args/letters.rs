@@ -3,8 +3,13 @@
 
 use std::ffi::OsString;
 
-use clap::{Arg, Command};
+use clap::{Arg, Command, Parser};
 use hcz::files::os::{bytes_of, path_of};
+use hcz::files::walk::{Operand, OperandKind};
+use hcz::files::{Kind, names};
+
+use super::flags::Flags;
+use super::spelling::{long_flag, short_flag};
 
 /// grep's letters and their long forms, but for those that clap knows.
 const GREP_LETTERS: [(u8, &str); 17] = [
@@ -24,48 +29,74 @@ const GREP_LETTERS: [(u8, &str); 17] = [
     (b'h', "no-filename"),
     (b'Z', "null"),
     (b's', "no-messages"),
-    (b'q', "quiet"),
+    (b'q', "silent"),
 ];
 
 /// For a search, `arguments` with grep's letters in their long forms, and no flags run together.
 /// Any others are returned as they are. `command` must be built.
 pub fn spell_out(command: &Command, arguments: Vec<OsString>) -> Vec<OsString> {
-    let letters = Letters(command);
+    let letters = Letters { command, prefers_pattern: false };
     if !letters.ask_for_search(&arguments) {
         return arguments;
     }
-    let (mut spelt, mut arguments) = (Vec::new(), arguments.into_iter());
-    while let Some(argument) = arguments.next() {
-        let mut flags = match bytes_of(&argument) {
-            b"--" => return spelt.into_iter().chain([argument]).chain(arguments).collect(),
-            bundle @ [b'-', first, ..] if *first != b'-' => letters.split(bundle),
-            other => vec![other.to_vec()],
-        };
-        // As in grep, the value of one of these flags may start with a dash.
-        if let Some(last) = flags.last_mut().filter(|last| letters.awaits_value(last))
-            && let Some(value) = arguments.next()
-        {
-            last.extend([b"=", bytes_of(&value)].concat());
-        }
-        spelt.extend(flags.iter().map(|flag| path_of(flag).into()));
-    }
-    spelt
+    // `-gline` could be `-g -l -i -n -e`, and `-gE` a search for "E". Scripts rely on the pattern,
+    // so it wins wherever that makes sense of the other arguments.
+    let as_flags = letters.spell(&arguments);
+    let as_pattern = Letters { command, prefers_pattern: true }.spell(&arguments);
+    if as_pattern != as_flags && has_no_other_pattern(&as_pattern) { as_pattern } else { as_flags }
 }
 
-struct Letters<'a>(&'a Command);
+/// Whether there is no `-e` or `-f`, and the first operand, if any, is something to search.
+fn has_no_other_pattern(arguments: &[OsString]) -> bool {
+    let Ok(flags) = Flags::try_parse_from([&"hcz".into()].into_iter().chain(arguments)) else {
+        return false;
+    };
+    let is_input = |Operand { path, kind }| match kind {
+        _ if names::is_compressed(&path) || names::is_pack(&path) => true,
+        OperandKind::Stdin | OperandKind::Stream => true,
+        OperandKind::File => Kind::at(&path).is_ok_and(|kind| kind != Kind::Other),
+        OperandKind::Folder => flags.input.recursive,
+        OperandKind::Unreachable => false,
+    };
+    !flags.search.has_patterns()
+        && flags.operands.first().cloned().map(Operand::new).is_none_or(is_input)
+}
+
+struct Letters<'a> {
+    command: &'a Command,
+    /// Whether text joined to `-g` is the pattern if it has a letter that only grep knows.
+    prefers_pattern: bool,
+}
 
 impl Letters<'_> {
+    fn spell(&self, arguments: &[OsString]) -> Vec<OsString> {
+        let (mut spelt, mut arguments) = (Vec::new(), arguments.iter().cloned());
+        while let Some(argument) = arguments.next() {
+            let mut flags = match bytes_of(&argument) {
+                b"--" => return spelt.into_iter().chain([argument]).chain(arguments).collect(),
+                bundle @ [b'-', first, ..] if *first != b'-' => self.split(bundle),
+                other => vec![other.to_vec()],
+            };
+            // As in grep, the value of one of these flags may start with a dash.
+            if let Some(last) = flags.last_mut().filter(|last| self.awaits_value(last))
+                && let Some(value) = arguments.next()
+            {
+                last.extend([b"=", bytes_of(&value)].concat());
+            }
+            spelt.extend(flags.iter().map(|flag| path_of(flag).into()));
+        }
+        spelt
+    }
+
     /// The flag that `letter` is outside a search.
     fn own(&self, letter: u8) -> Option<&Arg> {
-        self.0.get_arguments().find(|flag| {
-            flag.get_short_and_visible_aliases().is_some_and(|all| all.contains(&letter.into()))
-        })
+        short_flag(self.command, letter)
     }
 
     /// The flag that `letter` is in a search, if that is another.
     fn greps(&self, letter: u8) -> Option<&Arg> {
         let (_, long) = GREP_LETTERS.iter().find(|(known, _)| *known == letter)?;
-        self.0.get_arguments().find(|flag| flag.get_long() == Some(long))
+        long_flag(self.command, long.as_bytes())
     }
 
     fn awaits_value(&self, argument: &[u8]) -> bool {
@@ -80,9 +111,7 @@ impl Letters<'_> {
             match argument {
                 b"--grep" | [b'-', b'-', b'g', b'r', b'e', b'p', b'=', ..] => return true,
                 [b'-', b'-', long @ ..] => {
-                    let is_it = |flag: &Arg| flag.get_long().map(str::as_bytes) == Some(long);
-                    has_other_mode |=
-                        self.0.get_arguments().any(|flag| is_it(flag) && is_mode(flag));
+                    has_other_mode |= long_flag(self.command, long).is_some_and(is_mode);
                 }
                 [b'-', bundle @ ..] => {
                     let value = bundle.iter().position(|&it| self.own(it).is_some_and(takes_value));
@@ -96,7 +125,7 @@ impl Letters<'_> {
                 _ => has_operand |= has_g_as_value,
             }
         }
-        // `-og` names the output `g`, unless that leaves an operand with no mode.
+        // `-og` names the output `g`. But with an operand after it and no mode, it is `-o -g`.
         has_operand && !has_other_mode
     }
 
@@ -106,7 +135,7 @@ impl Letters<'_> {
         while let [letter, after @ ..] = rest {
             let digits = rest.iter().take_while(|it| it.is_ascii_digit()).count();
             let has_value = match self.in_search(*letter) {
-                _ if *letter == b'g' => !self.are_flags(after),
+                _ if *letter == b'g' => self.is_pattern(after),
                 flag => flag.is_some_and(takes_value) && !after.is_empty(),
             };
             let (value, long) =
@@ -130,7 +159,13 @@ impl Letters<'_> {
         self.greps(letter).or_else(|| self.own(letter))
     }
 
-    /// Whether what is joined to `-g` is more flags, as in `-gin` or `-gm1`, and not the pattern.
+    /// Whether the text that is joined to `-g` is the pattern.
+    fn is_pattern(&self, text: &[u8]) -> bool {
+        !self.are_flags(text)
+            || self.prefers_pattern && text.iter().any(|&it| self.own(it).is_none())
+    }
+
+    /// Whether `text` can be read as flags, as `in` and `m1` can. Only a number may be joined to one.
     fn are_flags(&self, text: &[u8]) -> bool {
         let [letter, after @ ..] = text else { return true };
         match self.in_search(*letter) {
@@ -157,7 +192,6 @@ mod tests {
     use clap::CommandFactory;
 
     use super::*;
-    use crate::cli::args::flags::Flags;
 
     fn command() -> Command {
         let mut command = Flags::command();
@@ -169,13 +203,9 @@ mod tests {
     fn the_help_of_each_flag_names_its_letter() {
         let command = command();
         for (letter, long) in GREP_LETTERS {
-            let flag = Letters(&command).greps(letter).expect(long).clone();
-            let is_named = flag
-                .get_help()
-                .unwrap()
-                .to_string()
-                .starts_with(&format!("-{}: ", char::from(letter)));
-            assert!(is_named || flag.get_short() == Some(letter.into()), "{long}");
+            let flag = long_flag(&command, long.as_bytes()).expect(long);
+            let help = flag.get_help().unwrap().to_string();
+            assert!(help.starts_with(&format!("-{}: ", char::from(letter))), "{long}");
         }
     }
 

@@ -60,6 +60,9 @@ pub struct SearchFlags {
     /// -L: Print only the names of the files with no selected line
     #[arg(long)]
     files_without_match: bool,
+    /// -q: Print nothing, and stop at the first selected line
+    #[arg(long)]
+    pub silent: bool,
     /// -o: Print only the matching parts of lines
     #[arg(long)]
     only_matching: bool,
@@ -98,11 +101,11 @@ pub struct Search {
     pub patterns: Vec<Vec<u8>>,
     pub syntax: PatternBuilder,
     pub selection: Selection,
-    /// But for the next two, whose defaults depend on the inputs and the output.
+    /// Its names and colour are left unset, because their defaults depend on the inputs and the output.
     pub style: Style,
     pub shows_names: Option<bool>,
     pub has_colour: Option<bool>,
-    pub is_quiet: bool,
+    pub is_silent: bool,
     pub hides_errors: bool,
     pub takes_plain: bool,
     /// `-R` was given no path, and searches the current folder.
@@ -110,18 +113,22 @@ pub struct Search {
 }
 
 impl SearchFlags {
+    /// Whether `-e` or `-f` is given.
+    pub fn has_patterns(&self) -> bool {
+        !self.regexp.is_empty() || !self.file.is_empty()
+    }
+
     /// `values` are those of `-g`. A pattern that stands among the `paths` is taken out of them.
     pub fn into_search(
         self,
         mut values: Vec<OsString>,
         paths: &mut Vec<PathBuf>,
         is_recursive: bool,
-        is_quiet: bool,
     ) -> Result<Search> {
         if self.extended_regexp && self.fixed_strings {
             return Err(Problem::new("-E and -F cannot be used together").hint("choose one"));
         }
-        if !self.regexp.is_empty() || !self.file.is_empty() {
+        if self.has_patterns() {
             // In `-e PATTERN -g PATH`, the word after `-g` is an operand, as it would be in grep.
             let is_path = |value: &mut OsString| {
                 let path = Path::new(value);
@@ -145,7 +152,7 @@ impl SearchFlags {
         paths.extend(has_no_path.then(|| ".".into()));
 
         let (goal, summary) = match () {
-            () if is_quiet => (Goal::Presence, None),
+            () if self.silent => (Goal::Presence, None),
             () if self.files_with_matches => (Goal::Presence, Some(TextSummary::NameIfSelected)),
             () if self.files_without_match => {
                 (Goal::Absence, Some(TextSummary::NameUnlessSelected))
@@ -189,7 +196,7 @@ impl SearchFlags {
                 .color
                 .filter(|&it| it != ColorChoice::Auto)
                 .map(|it| it == ColorChoice::Always),
-            is_quiet,
+            is_silent: self.silent,
             hides_errors: self.no_messages,
             takes_plain: self.plain,
             has_no_path,

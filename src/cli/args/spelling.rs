@@ -48,7 +48,7 @@ impl<'a> Spelling<'a> {
                 }
                 [b'-', b'-', name @ ..] => {
                     let name = name.split(|&byte| byte == b'=').next().unwrap_or(name);
-                    spelling.note(spelling.long(name));
+                    spelling.note(long_flag(command, name));
                     spelling.arguments.push(argument);
                 }
                 [b'-', letters @ ..] if !letters.is_empty() => {
@@ -62,22 +62,6 @@ impl<'a> Spelling<'a> {
         spelling.read_number();
         spelling.judge_unknown_letters()?;
         Ok(spelling)
-    }
-
-    fn long(&self, name: &[u8]) -> Option<&'a Arg> {
-        let mut flags = self.command.get_arguments();
-        flags.find(|flag| {
-            let aliases = flag.get_all_aliases().unwrap_or_default();
-            flag.get_long().into_iter().chain(aliases).any(|long| long.as_bytes() == name)
-        })
-    }
-
-    fn short(&self, letter: u8) -> Option<&'a Arg> {
-        let letter = char::from(letter);
-        self.command.get_arguments().find(|flag| {
-            let aliases = flag.get_all_short_aliases().unwrap_or_default();
-            flag.get_short() == Some(letter) || aliases.contains(&letter)
-        })
     }
 
     fn note(&mut self, flag: Option<&'a Arg>) {
@@ -97,8 +81,8 @@ impl<'a> Spelling<'a> {
     /// In `-T -1` or `-o -x`, the fault is not that the second is an unknown flag.
     fn refuse_dashed_value(&self, argument: &OsStr) -> Result<()> {
         let previous = match self.arguments.last().map(bytes_of) {
-            Some([b'-', b'-', name @ ..]) => self.long(name),
-            Some(&[b'-', letter]) => self.short(letter),
+            Some([b'-', b'-', name @ ..]) => long_flag(self.command, name),
+            Some(&[b'-', letter]) => short_flag(self.command, letter),
             _ => None,
         };
         let needs_value = |flag: &&Arg| flag.get_num_args().is_some_and(|n| n.min_values() > 0);
@@ -114,7 +98,7 @@ impl<'a> Spelling<'a> {
     fn split(&mut self, letters: &[u8]) -> Result<()> {
         let whole = Escaped(letters);
         let unknown = || Problem::new(format!("unknown flag -{whole}"));
-        if self.long(letters).is_some() {
+        if long_flag(self.command, letters).is_some() {
             return Err(unknown().hint(format!("did you mean --{whole}?")));
         }
         let mut parts = Vec::new();
@@ -128,7 +112,7 @@ impl<'a> Spelling<'a> {
                 self.number = digits.to_vec();
                 continue;
             }
-            let flag = self.short(*letter);
+            let flag = short_flag(self.command, *letter);
             is_basic &= flag.is_none_or(|flag| BASIC.contains(&flag.get_id().as_str()));
             let has_value = flag.is_some_and(|flag| self.is_value_of(flag, after));
             let part;
@@ -152,7 +136,7 @@ impl<'a> Spelling<'a> {
     /// Whether the text joined to a short flag is its value. In `-gi` it is another flag.
     fn is_value_of(&self, flag: &Arg, text: &[u8]) -> bool {
         let optional = flag.get_num_args().is_some_and(|n| n.min_values() == 0);
-        let all_flags = || text.iter().all(|&letter| self.short(letter).is_some());
+        let all_flags = || text.iter().all(|&letter| short_flag(self.command, letter).is_some());
         flag.get_action().takes_values() && !(optional && all_flags())
     }
 
@@ -190,7 +174,8 @@ impl<'a> Spelling<'a> {
             let mut flags = self.command.get_arguments();
             flags.find(|flag| flag.get_long().is_some_and(|long| long.starts_with(initial)))
         };
-        let nearest = self.short(letter ^ b'a' ^ b'A').or_else(same_initial);
+        let other_case = letter ^ b'a' ^ b'A';
+        let nearest = short_flag(self.command, other_case).or_else(same_initial);
         match nearest.and_then(Arg::get_long) {
             Some(long) => format!("did you mean --{long}?"),
             None => SEE_HELP.into(),
@@ -200,6 +185,21 @@ impl<'a> Spelling<'a> {
 
 const SEE_HELP: &str = "hcz --help lists the flags";
 const DASHED_OPERAND: &str = "put -- before a path or pattern that starts with -";
+
+pub fn long_flag<'a>(command: &'a Command, name: &[u8]) -> Option<&'a Arg> {
+    command.get_arguments().find(|flag| {
+        let aliases = flag.get_all_aliases().unwrap_or_default();
+        flag.get_long().into_iter().chain(aliases).any(|long| long.as_bytes() == name)
+    })
+}
+
+pub fn short_flag(command: &Command, letter: u8) -> Option<&Arg> {
+    let letter = char::from(letter);
+    command.get_arguments().find(|flag| {
+        let aliases = flag.get_all_short_aliases().unwrap_or_default();
+        flag.get_short() == Some(letter) || aliases.contains(&letter)
+    })
+}
 
 /// A flag's shortest spelling.
 pub fn name_of(flag: &Arg) -> String {

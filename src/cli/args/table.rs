@@ -5,7 +5,7 @@ pub const MODES: [&str; 7] = ["-b", "-c", "--pack", "-d", "-t", "-l", "-g"];
 
 /// Every other flag, by its shortest spelling, and the modes that it applies to.
 const TABLE: &[(&[&str], &[&str])] = &[
-    (&["-R", "--include", "--exclude", "-q", "--generate", "-h", "-V"], &MODES),
+    (&["-R", "--include", "--exclude", "-q", "--silent", "--generate", "-h", "-V"], &MODES),
     (&["-D", "-T"], &["-b", "-c", "--pack", "-d", "-t", "-g"]),
     (&["-v"], &["-b", "-c", "--pack", "-d", "-t", "-l"]),
     (&["-o", "--stdout", "-f"], &["-b", "-c", "--pack", "-d"]),

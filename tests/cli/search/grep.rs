@@ -31,10 +31,10 @@ const OUTPUT_OPTIONS: [&str; 44] = [
 ];
 
 #[rustfmt::skip]
-const LONG_OPTIONS: [&str; 22] = [
+const LONG_OPTIONS: [&str; 21] = [
     "--extended-regexp", "--fixed-strings", "--ignore-case", "--word-regexp", "--line-regexp",
     "--invert-match", "--max-count=2", "--text", "--count", "--files-with-matches",
-    "--files-without-match", "--quiet", "--silent", "--only-matching", "--line-number",
+    "--files-without-match", "--silent", "--only-matching", "--line-number",
     "--no-filename", "--no-filename --with-filename", "--null", "--no-messages", "--context=1",
     "--after-context 1 --before-context 2", "--colour",
 ];

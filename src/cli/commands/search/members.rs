@@ -79,7 +79,7 @@ impl PackSink for PackPrinter<'_, '_, '_> {
         let problem = first_fault.and_then(|fault| explain(fault, path_of(name), unreadable));
         conclude(&mut self.printer, path_of(name), outcome, problem)?;
         // A message must come before the next member's lines.
-        let is_answer = outcome.selected > 0 && self.settings.search.is_quiet;
+        let is_answer = outcome.selected > 0 && self.settings.search.is_silent;
         if has_message || is_answer { self.printer.out.flush() } else { Ok(()) }
     }
 

@@ -101,7 +101,7 @@ impl<'a> Console<'a> {
             None => {}
         }
         self.has_selected |= findings.has_selected;
-        if self.has_selected && self.search.is_quiet { Err(Stop::Answered) } else { Ok(()) }
+        if self.has_selected && self.search.is_silent { Err(Stop::Answered) } else { Ok(()) }
     }
 }
 
