@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::codebook::Codebook;
 use super::limits::CHUNK_BYTES;
-use super::rows::BYTE_ORDER_MARK;
+use super::rows::{BYTE_ORDER_MARK, count_bits};
 use super::split::read_some;
 use super::tree::Node;
 use crate::error::quote;
@@ -175,12 +175,9 @@ fn copy_some(source: &[u8], range: &mut Range<usize>, out: &mut [u8]) -> usize {
     len
 }
 
-/// The number of `0`s and `1`s at the start of `text`.
+/// [`count_bits`] for a long `text` that is likely to be all bits.
 fn leading_bits(text: &[u8]) -> usize {
-    let is_bit = |byte: &u8| byte | 1 == b'1';
-    // With no early exit this compiles to vector code, and nearly every chunk passes.
-    if text.iter().fold(true, |all, byte| all & is_bit(byte)) {
-        return text.len();
-    }
-    text.iter().take_while(|byte| is_bit(byte)).count()
+    // With no early exit this compiles to vector code.
+    let is_all_bits = text.iter().fold(true, |all, byte| all & (byte | 1 == b'1'));
+    if is_all_bits { text.len() } else { count_bits(text) }
 }

@@ -146,8 +146,8 @@ impl<'a> Layout<'a> {
         Ok((start + token.start..start + token.end, start + row_len))
     }
 
-    /// Whether the codes leave no room for a row after this one. If it is not whole, an editor is
-    /// then as likely a cause as a cut.
+    /// Whether the codes so far leave no room for another, by Kraft's inequality. If such a row is
+    /// not whole, an editor is as likely a cause as a cut.
     fn is_last_code(&self, code: &Range<usize>) -> bool {
         let lengths = self.rows.iter().map(|row| row.code.len as i32);
         let lengths = lengths.chain([code.len() as i32]);
@@ -180,6 +180,7 @@ fn line_of(file: &[u8], at: usize) -> usize {
     1 + memchr::memchr_iter(b'\n', &file[..at]).count()
 }
 
+/// The number of `0`s and `1`s at the start of `text`.
 pub(super) fn count_bits(text: &[u8]) -> usize {
     let is_bit = |byte: &&u8| matches!(byte, b'0' | b'1');
     text.iter().take_while(is_bit).count()

@@ -147,8 +147,8 @@ impl Owners {
     fn hand_over(&self, file: &File, mut mode: u32) -> u32 {
         let has_group = os::set_owners(file, None, Some(self.group)).is_ok();
         if !has_group || !os::set_acl(file, self.acl.as_deref()) {
-            // Nobody's group is known to be the right one, so all get the lesser of the two rights.
-            // A list may have denied somebody even that.
+            // Other people are now the group and the others, so each gets only what both had.
+            // An access control list may have denied somebody even that.
             let least = if self.acl.is_some() { 0 } else { (mode >> 3) & mode & 0o7 };
             mode = (mode & !(SET_GROUP | GROUP_AND_OTHERS)) | (least << 3) | least;
         }

@@ -43,7 +43,7 @@ impl Claim {
             if start.elapsed() > LONGEST_WAIT {
                 return Err(Error::at(path, Cause::Locked));
             }
-            // Two who ask at once both fail, so they must not ask at once again.
+            // Random backoff, because two runs that ask at the same moment both fail.
             thread::sleep(Duration::from_micros(fastrand::u64(100..2000)));
         }
     }

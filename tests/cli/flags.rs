@@ -34,6 +34,21 @@ fn any_other_two_modes_are_refused() {
 }
 
 #[test]
+fn a_refusal_names_what_is_at_odds_and_the_next_step() {
+    let scratch = Scratch::packed();
+    scratch.prepare("--pack a.txt.hcz -o p.hcp");
+    for (arguments, status, words) in [
+        ("-b --pack p.hcp", 2, "-b and --pack cannot be used together; --pack alone"),
+        ("-b -c --pack p.hcp", 2, "-b and --pack cannot be used together; --pack alone"),
+        ("-l --codes p.hcp", 1, "is a pack, which --codes cannot list; leave out"),
+        ("--pack --append p.hcp -o .", 1, "is a directory; name a file"),
+        ("-g -f . p.hcp", 2, "is a directory; name a file"),
+    ] {
+        scratch.run(arguments).exits(status).says(words);
+    }
+}
+
+#[test]
 fn flags_run_together_are_taken_apart() {
     let scratch = Scratch::empty();
     scratch.write("d/a.txt", TEXT);

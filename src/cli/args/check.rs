@@ -90,9 +90,11 @@ fn refuse_two_modes(given: &[String]) -> Result<()> {
     let modes: Vec<_> = table::MODES.into_iter().filter(is_given).collect();
     let (first, second) = match modes[..] {
         [] | [_] | ["-b", "-c"] | ["-c", "--pack"] => return Ok(()),
+        ["-b", "-c", "--pack"] => ("-b", "--pack"),
         [.., first, second] => (first, second),
     };
     let hint = match (first, second) {
+        ("-b", "--pack") => "--pack alone trains the codebook that it needs",
         ("--pack", "-d") => "-d alone restores a pack",
         ("-c", "-d") => "to decompress to standard output, use -d --stdout",
         _ => "run them one after the other",
@@ -200,7 +202,7 @@ impl Plan {
             "--output-dir" if let Some(slicing) = self.slicing_flag() => {
                 return Some(format!("with {slicing}"));
             }
-            // Whether it holds a pack shows only when it is read.
+            // With -d, standard input may hold a pack, which shows only when it is read.
             "--output-dir" if self.writes_to_stdout() && self.mode.reads_originals() => {
                 "for standard input"
             }
@@ -218,7 +220,7 @@ impl Plan {
             return;
         }
         let obstacle = match self.destination {
-            // The table of flags has had its say.
+            // `warn_of_idle_flags` has warned already.
             Destination::Nowhere => return,
             _ if let Some(slicing) = self.slicing_flag() => slicing,
             Destination::Stdout => "--stdout",

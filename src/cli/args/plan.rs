@@ -105,7 +105,7 @@ impl Plan {
                 _ if reads_originals => Select::Originals,
                 _ => Select::Compressed,
             },
-            // `-d` would unfold a pack that `-c` had only taken for a file like any other.
+            // `-d -R` undoes `-c -R`, so it must not also unfold the packs that are in the tree.
             takes_packs: !reads_originals && !matches!(self.mode, Mode::Decompress),
             globs: self.globs.clone(),
             output_folder: match &self.destination {

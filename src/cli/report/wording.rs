@@ -118,6 +118,7 @@ fn after_bad_content(error: &hcz::Error) -> Option<&'static str> {
 fn after_failed_call(kind: ErrorKind) -> Option<&'static str> {
     Some(match kind {
         ErrorKind::NotFound | ErrorKind::NotADirectory => "check the path",
+        ErrorKind::IsADirectory => "name a file",
         ErrorKind::PermissionDenied => "check the permissions on it and on its folder",
         ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "free some space or write elsewhere",
         ErrorKind::FileTooLarge => "raise the limit (ulimit -f) or write elsewhere",

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 
 use crate::{Codebook, CodebookId};
 
-/// Room for about ten large, or many ordinary codebooks. With one more that a thread is still using, and the
-/// threads' blocks, a run stays under 128 MiB.
+/// Room for about ten large codebooks. With one more that a thread is still using, and the threads'
+/// blocks, a run stays under 128 MiB.
 const MOST_BYTES: usize = 48 << 20;
 
 #[derive(Default)]

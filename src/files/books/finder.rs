@@ -37,7 +37,7 @@ impl Finder {
         Self::with(named, false)
     }
 
-    /// Looks in both places. This is for files that the named codebook is not said to belong to.
+    /// Looks both beside the named codebook and around the file, which may have been made with any.
     pub fn everywhere(named: Option<NamedBook>) -> Arc<Self> {
         Self::with(named, true)
     }
@@ -185,8 +185,8 @@ impl Memory {
     }
 }
 
-/// The file's folder and its ancestors, and the current folder. They come as spelt, which works
-/// below a folder that cannot be entered, then from the root, then with links resolved.
+/// The file's folder and its ancestors, and the current folder. The ancestors come three times: as
+/// spelt, which works below a folder that cannot be entered; absolute; and with links resolved.
 fn folders_around(file: &Path) -> impl Iterator<Item = PathBuf> {
     let folder = names::folder_of(file);
     // Most codebooks are found before these have to be worked out.

@@ -101,7 +101,7 @@ impl Packing<'_> {
         let writer = writer.map_err(|error| writing(path, error))?;
         let place = Audience::of_folder(folder_of(path));
         self.gather(roots, writer, path, Some(status.identity), |input, audience| {
-            // The folders around the pack may shut out the same people already.
+            // An existing pack keeps its mode if the folders around it shut out the same people.
             let [needed, given] = [audience, &place].map(|it| it.narrow(status.mode, status.group));
             if given & !needed == 0 && !is_new || needed == status.mode {
                 return Ok(());

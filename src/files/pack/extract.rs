@@ -4,7 +4,7 @@
 //! makes folders and files. The second makes links, which nothing can then be written through, and
 //! gives each folder its mode and time.
 
-use std::io::{BufRead, Write};
+use std::io::BufRead;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -153,17 +153,19 @@ impl Run<'_> {
 
     fn make_files(&self, mut batch: Vec<Member>) {
         let Extraction { file, threads, observer, .. } = *self.plan;
-        let cost = |member: &Member| member.size() + COST_OF_A_FILE;
+        let cost = |member: &Member| member.size().saturating_add(COST_OF_A_FILE);
         let share = batch.iter().map(cost).fold(0, u64::saturating_add) / threads.max(1) as u64;
         let is_large = |member: &mut Member| member.size() > LEAST_TO_SHARE.max(share / 2);
         let large: Vec<_> = batch.extract_if(.., is_large).collect();
         batch.sort_by_key(|member| member.span().start);
 
-        let mut spent = 0;
+        let mut run_cost = 0;
         let runs = batch.chunk_by(|member, _| {
-            spent += cost(member);
-            let goes_on = spent < share / RUNS_PER_THREAD;
-            spent *= u64::from(goes_on);
+            run_cost += cost(member);
+            let goes_on = run_cost < share / RUNS_PER_THREAD;
+            if !goes_on {
+                run_cost = 0;
+            }
             goes_on
         });
         let runs = Mutex::new(runs);
@@ -198,8 +200,8 @@ impl Run<'_> {
                 if length == 0 {
                     return Ok(());
                 }
-                let written = Write::write_all(out, piece)
-                    .and_then(|()| file.advance(length as u64, observer));
+                let written =
+                    out.write_all(piece).and_then(|()| file.advance(length as u64, observer));
                 written.or_cannot("write", &file.path)?;
                 reader.consume(length);
             }

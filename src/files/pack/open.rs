@@ -110,6 +110,7 @@ impl PackFile {
     }
 }
 
+/// A writer that moves the observer's meter, and fails once the observer has had enough.
 struct Watched<'a> {
     out: &'a mut (dyn Write + Send),
     file: &'a PackFile,

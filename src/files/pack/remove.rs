@@ -4,7 +4,7 @@
 //! that the other, or an append, is taking away.
 
 use std::fs::{self, File};
-use std::io::ErrorKind;
+use std::io::ErrorKind::{DirectoryNotEmpty, InvalidInput, ResourceBusy};
 use std::path::{Path, PathBuf};
 
 use super::check::check;
@@ -114,7 +114,7 @@ pub fn remove_inputs(
     Ok(())
 }
 
-/// Also if it is spelt with a slash at its end, which makes the system follow it.
+/// Whether `path` names a link, even with a slash at its end, which would make the system follow it.
 fn is_link(path: &Path) -> bool {
     path.components().as_path().is_symlink()
 }
@@ -122,18 +122,10 @@ fn is_link(path: &Path) -> bool {
 /// Removes those of `folders` that do not hold `next`, if they are empty.
 fn leave_folders(folders: &mut Vec<PathBuf>, next: &Path, observer: &dyn Observer) {
     while let Some(folder) = folders.pop_if(|folder| !next.starts_with(folder)) {
-        match fs::remove_dir(&folder) {
-            // The second is for `.`, and the third for a mount point.
-            Err(error)
-                if matches!(
-                    error.kind(),
-                    ErrorKind::DirectoryNotEmpty
-                        | ErrorKind::InvalidInput
-                        | ErrorKind::ResourceBusy
-                ) => {}
-            removed => {
-                removed.or_cannot("remove", &folder).unwrap_or_else(|it| observer.failed(it))
-            }
+        let Err(error) = fs::remove_dir(&folder) else { continue };
+        // The second is for `.`, and the third for a mount point.
+        if !matches!(error.kind(), DirectoryNotEmpty | InvalidInput | ResourceBusy) {
+            observer.failed(Error::io(&folder, "remove", error));
         }
     }
 }

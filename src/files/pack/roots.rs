@@ -31,7 +31,7 @@ pub fn default_path(operand: &Path) -> Result<PathBuf> {
     Ok(names::with_suffix(&path, names::PACK_SUFFIX))
 }
 
-/// In the order of their names. Fails unless all exist, and none would hide another.
+/// The operands in the order of their names in the pack. Fails unless all exist, and none would hide another.
 pub(super) fn roots<'a>(
     operands: &'a [Operand],
     stream_name: Option<&[u8]>,

@@ -1,6 +1,6 @@
 //! `-b`: trains a codebook on the inputs and saves it.
 
-mod lessons;
+mod training_set;
 
 use std::path::Path;
 
@@ -16,20 +16,20 @@ use super::shared::{self, CLASSIC_CAUTION};
 use crate::cli::args::{Mode, Plan};
 use crate::cli::report::progress::{self, Measure};
 use crate::cli::report::{Problem, Reporter, Result};
-use lessons::Lessons;
+use training_set::TrainingSet;
 
 /// Returns the codebook, which is now at `path`.
 pub fn run(plan: &Plan, path: &Path, report: &Reporter) -> Result<NamedBook> {
     let stream = check_target(path, plan)?;
     let mut identity = stream.as_ref().map_or_else(|| Identity::at(path), Stream::plain_file);
-    let read = || Lessons::read(plan, path, identity, report);
-    let Lessons { trainer, audience, files, bytes, .. } =
+    let read = || TrainingSet::read(plan, path, identity, report);
+    let TrainingSet { trainer, audience, files, bytes, .. } =
         progress::show("reading", || shared::inputs_read(plan), report, read);
     let book =
         progress::show("training", || Measure::Unknown, report, || trainer.finish(path, report))?;
     if let Some(stream) = stream {
         let written = stream.put(book.as_bytes()).and_then(|()| stream.close());
-        // A reader that has gone is no fault, unless there are files to compress with what it missed.
+        // A closed pipe is no failure, unless files are to be compressed with the lost codebook.
         written.map_err(|error| match plan.mode.compresses() {
             true => Problem::new(error).hint("nothing is compressed"),
             false => error.into(),

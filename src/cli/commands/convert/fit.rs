@@ -11,8 +11,9 @@ use crate::cli::report::Problem;
 /// A file counts for at most this many bytes. Source code that a codebook fits has a few huge
 /// tables of hex that it does not, and those must not outvote the other files.
 const MOST_WEIGHT: u64 = 32 << 10;
-/// The warning comes when more than one part in this many of the weight fell back. Fitting
-/// collections of several sorts reach a twentieth, and JSON under a codebook for source code a quarter.
+/// The warning comes when more than a fifth of the counted bytes fell back to code tables of their
+/// own. That share is up to a twentieth with a codebook that fits, and a quarter for JSON under one
+/// for source code.
 const TOLERATED_PART: u64 = 5;
 /// With less text than this, there is little to gain by retraining.
 const LEAST_WORTH_A_WARNING: u64 = 64 << 10;
@@ -31,6 +32,7 @@ impl FitTally {
         let weight = length.min(MOST_WEIGHT);
         self.fell_back.fetch_add(fell_back, Relaxed);
         self.weight.fetch_add(weight, Relaxed);
+        // Scaled down about as much as the length was.
         self.weight_fell_back.fetch_add(fell_back / length.div_ceil(MOST_WEIGHT).max(1), Relaxed);
     }
 

@@ -92,7 +92,9 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// The size past which one thread would hold the others up, or training takes much memory.
+    /// The size past which a file takes all threads and not one: where that one would hold up the
+    /// end of the run or, with no codebook, where training starts and takes much memory. A classic
+    /// file cannot be shared.
     pub fn large_file(&self) -> u64 {
         let book = self.finder.named_book();
         match (self.plan.mode.compresses(), book, self.plan.effort) {

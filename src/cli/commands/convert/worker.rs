@@ -64,7 +64,7 @@ impl<'a> Worker<'a> {
         let has_own_outputs =
             matches!(plan.destination, Destination::BesideInput | Destination::Folder(_));
         match (error.io_kind(), &error.cause) {
-            // That ends standard input's result, but the other inputs have files to go to.
+            // Only standard input's result went to the closed pipe. The others have files to go to.
             (Some(ErrorKind::BrokenPipe), _) if has_own_outputs => Ok(()),
             // Inputs that are waiting to be removed may hold the space, or the name.
             (Some(ErrorKind::StorageFull | ErrorKind::QuotaExceeded), _) | (_, Cause::Exists)
@@ -84,7 +84,7 @@ impl<'a> Worker<'a> {
         let written = written?;
         if let Some(fit) = fit {
             run.fit.add(fit);
-            // The output does without a damaged passage, but the next run may refuse the codebook.
+            // The encoder passes over a damaged passage, but a later run may refuse the codebook.
             run.finder.fault_met().map_or(Ok(()), Err)?;
         }
         let file = output.finish().or_else(|error| self.accept_existing(input, error).map(Some))?;

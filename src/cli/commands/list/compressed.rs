@@ -7,6 +7,8 @@ use hcz::Summary;
 use hcz::files::escape::{counted, ratio, shown};
 use serde_json::{Value, json};
 
+use crate::cli::commands::json::rounded_ratio;
+
 pub enum Description {
     Native(Summary),
     /// The file's size, which is all that it tells without its codebook.
@@ -35,7 +37,7 @@ impl Description {
             "format": "native",
             "original": original,
             "compressed": compressed,
-            "ratio": (ratio(original, compressed) * 1000.0).round() / 1000.0,
+            "ratio": rounded_ratio(original, compressed),
             "codebooks": ids(summary),
             "frames": summary.frames,
             "blocks": summary.blocks,

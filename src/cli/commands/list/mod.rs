@@ -1,4 +1,4 @@
-//! `-l`: describes `.hcz` files and codebooks.
+//! `-l`: describes `.hcz` files, packs and codebooks.
 
 mod codebook;
 mod compressed;
@@ -24,7 +24,11 @@ pub fn run(plan: &Plan, flags: &ListFlags, report: &Reporter) -> Result<()> {
         Listing { out: BufWriter::new(&stdout), flags, verbose, table: Table::default() };
     let mut files = plan.walk().files();
     pool::in_order(&mut files, report, |input| {
-        let described = match packs::is_pack(input) && !flags.codes {
+        let described = match packs::is_pack(input) {
+            true if flags.codes => {
+                Err(Problem::at(input.name(), "is a pack, which --codes cannot list")
+                    .hint("leave out --codes"))
+            }
             true => packs::list::describe(plan, flags.json, input, &mut listing.out, report),
             false => listing.describe(input),
         };

@@ -13,7 +13,7 @@ use hcz::{Member, MemberKind};
 use serde_json::{Value, json};
 
 use crate::cli::args::Plan;
-use crate::cli::commands::json::{print_json, set_name};
+use crate::cli::commands::json::{print_json, rounded_ratio, set_name};
 use crate::cli::report::{Reporter, Result, Verbosity};
 
 pub fn describe(
@@ -69,7 +69,7 @@ fn summary_json(summary: &PackSummary) -> Value {
         "original": summary.original_size,
         "text": summary.text_size,
         "compressed": summary.size,
-        "ratio": (ratio(summary.original_size, summary.size) * 1000.0).round() / 1000.0,
+        "ratio": rounded_ratio(summary.original_size, summary.size),
         "blocks": summary.blocks,
         "largest_block": summary.largest_block,
         "codebooks": summary.codebooks,

@@ -37,7 +37,7 @@ pub(super) fn search(
         PackPrinter { prefix: printer.name.len(), printer, settings, file: &file, member: None };
     let mut search =
         PackSearch::new(&file.pack, pattern, search.selection, |it| members.takes(it.name()));
-    // A closed outlet has said why.
+    // This fails only if the outlet is closed, which keeps the reason itself.
     let _ = search.run(usize::MAX, plan.threads(), &mut sink).and_then(|_| {
         members
             .missing(&file)

@@ -84,8 +84,8 @@ pub fn run(plan: &Plan, search: &Search, report: &Reporter) -> Result<Status> {
         }
     }
     Ok(match report.status() {
-        // Only output can meet a closed pipe, and it may have done so in mid-file.
         Status::Done if console.has_failed => Status::Trouble,
+        // A closed pipe shows that something was printed, even if its file was not finished.
         Status::Done if console.has_selected || report.should_stop() => Status::Done,
         Status::Done => Status::Failed,
         _ => Status::Trouble,

@@ -48,6 +48,7 @@ pub(super) struct Console<'a> {
     /// Until something has been found: the separator that the first group of lines goes without.
     first_separator: &'static [u8],
     pub(super) has_selected: bool,
+    /// Whether there was an error that `-s` has hidden.
     pub(super) has_failed: bool,
 }
 

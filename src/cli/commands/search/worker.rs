@@ -61,7 +61,7 @@ impl<'a> Worker<'a> {
         };
         let unreadable = |error| self.unpacker.explain(&entry.path, error).into();
         let problem = searched.err().and_then(|fault| explain(fault, name, unreadable));
-        // A closed outlet has said why.
+        // This fails only if the outlet is closed, which keeps the reason itself.
         let _ = conclude(&mut printer, name, self.searcher.outcome(), problem);
         Ok(())
     }

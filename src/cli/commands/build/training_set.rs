@@ -16,7 +16,7 @@ use crate::cli::args::{Mode, Plan};
 use crate::cli::commands::shared;
 use crate::cli::report::{Problem, Reporter, Result};
 
-pub struct Lessons<'a> {
+pub struct TrainingSet<'a> {
     plan: &'a Plan,
     report: &'a Reporter,
     /// Where the codebook is to go, and the file that is there now.
@@ -30,7 +30,7 @@ pub struct Lessons<'a> {
     pub bytes: u64,
 }
 
-impl<'a> Lessons<'a> {
+impl<'a> TrainingSet<'a> {
     pub fn read(
         plan: &'a Plan,
         path: &'a Path,
@@ -38,7 +38,7 @@ impl<'a> Lessons<'a> {
         report: &'a Reporter,
     ) -> Self {
         let (trainer, audience) = (Trainer::new(plan), Audience::default());
-        let mut lessons = Self {
+        let mut set = Self {
             plan,
             report,
             path,
@@ -51,14 +51,14 @@ impl<'a> Lessons<'a> {
         };
         let options = Options { select: Select::OriginalsFirst, ..plan.walk_options() };
         let mut files = Walk::new(&plan.operands, options).files();
-        pool::in_order(&mut files, report, |input| lessons.add(input));
+        pool::in_order(&mut files, report, |input| set.add(input));
         shared::warn_of_walk(&files.tally, plan, report);
         if let Destination::Folder(folder) = &plan.destination
             && plan.remove_inputs
         {
-            lessons.add_moved_files(folder);
+            set.add_moved_files(folder);
         }
-        lessons
+        set
     }
 
     /// Earlier runs with `--rm` have moved the operands' files to `folder`.
@@ -93,7 +93,7 @@ impl<'a> Lessons<'a> {
             self.report.warn(&Problem::at(path, "is the codebook being built and was skipped"));
             return Ok(());
         }
-        // First, because a read that fails half way has still taught the trainer its words.
+        // Before reading: a read that fails half way may still put its words into the codebook.
         self.audience.narrow_to(input.source());
         let added = match input.take_whole() {
             Some(text) => self.trainer.add(text),
@@ -103,7 +103,7 @@ impl<'a> Lessons<'a> {
         self.count(path, added.map_err(|error| files::Error::reading(path, error)))
     }
 
-    /// A file that cannot be decompressed is no worse off for this run, so it is only a warning.
+    /// A `.hcz` that cannot be read is only a warning: leaving it out of the training loses no data.
     fn add_compressed(&mut self, input: &mut FileInput) -> files::Result<()> {
         let unpacker = self.unpacker.get_or_insert_with(|| {
             let old = self.path.is_file().then(|| NamedBook::read(self.path).ok()).flatten();
