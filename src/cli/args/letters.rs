@@ -165,7 +165,8 @@ impl Letters<'_> {
             || self.prefers_pattern && text.iter().any(|&it| self.own(it).is_none())
     }
 
-    /// Whether `text` can be read as flags, as `in` and `m1` can. Only a number may be joined to one.
+    /// Whether `text` can be read as flags, as `in` and `m1` can. Only a number may be joined
+    /// to one, or to `-D` a name that is all flag letters, which hcz 1.0 takes so in `-gDbook`.
     fn are_flags(&self, text: &[u8]) -> bool {
         let [letter, after @ ..] = text else { return true };
         match self.in_search(*letter) {
@@ -173,6 +174,7 @@ impl Letters<'_> {
             Some(flag) if takes_value(flag) => {
                 after.is_empty()
                     || b"mABCT".contains(letter) && after.iter().all(u8::is_ascii_digit)
+                    || *letter == b'D' && after.iter().all(|&it| self.own(it).is_some())
             }
             flag => flag.is_some() && self.are_flags(after),
         }
@@ -218,6 +220,7 @@ mod tests {
             ("-ge -v -e=x -- -v", "-g --regexp=-v --regexp==x -- -v"),
             ("--grep=x --file - -n12i -A2", "--grep=x --file=- -n --context=12 -i -A2"),
             ("-gwater -g=x -gis404", "--grep=water --grep=x --grep=is404"),
+            ("-gDbook x -gDate", "-g -Dbook x --grep=Date"),
             ("-cv f", "-cv f"),
             ("-c -olog f", "-c -olog f"),
             ("-og", "-og"),
