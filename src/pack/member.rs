@@ -80,7 +80,7 @@ pub struct Member {
 
 impl Member {
     /// The most bytes in a name, and in a link's target.
-    pub const MAX_NAME: usize = 4096;
+    pub(super) const MAX_NAME: usize = 4096;
 
     /// Its name: components with `/` between them, none of which is empty, `.` or `..`.
     pub fn name(&self) -> &[u8] {

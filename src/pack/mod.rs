@@ -2,7 +2,7 @@
 //!
 //! The members' bytes are joined into one *text*, which is cut into blocks. Each write or append
 //! adds a *segment*: blocks, codebooks, tables that say where everything is, and a footer.
-//! docs/pack-format.md specifies the bytes.
+//! docs/format.md specifies the bytes.
 
 mod books;
 mod cache;

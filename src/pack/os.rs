@@ -54,10 +54,12 @@ pub(super) fn are_same_file(one: &Metadata, other: &Metadata) -> bool {
     one.created().ok() == other.created().ok()
 }
 
-/// The permission bits, where there are any.
+#[cfg(unix)]
 pub(super) fn mode(metadata: &Metadata) -> Option<u32> {
-    #[cfg(unix)]
-    return Some(std::os::unix::fs::MetadataExt::mode(metadata));
-    #[cfg(not(unix))]
-    return None;
+    Some(std::os::unix::fs::MetadataExt::mode(metadata))
+}
+
+#[cfg(not(unix))]
+pub(super) fn mode(_: &Metadata) -> Option<u32> {
+    None
 }

@@ -1,7 +1,7 @@
 //! Positioned reads, which need no shared cursor and so suit threads and forked processes.
 
-use std::fs::File;
 use std::io;
+use std::ops::Range;
 
 use crate::{Error, Result};
 
@@ -25,7 +25,8 @@ impl ReadAt for Vec<u8> {
     }
 }
 
-impl ReadAt for File {
+#[cfg(any(unix, windows))]
+impl ReadAt for std::fs::File {
     fn size(&self) -> io::Result<u64> {
         Ok(self.metadata()?.len())
     }
@@ -45,6 +46,10 @@ pub(crate) struct Extent {
 impl Extent {
     pub(crate) fn end(self) -> u64 {
         self.position.saturating_add(self.size)
+    }
+
+    pub(super) fn range(self) -> Range<u64> {
+        self.position..self.end()
     }
 }
 

@@ -28,6 +28,7 @@ const DFA_CACHE_BYTES: usize = 32 << 20;
 /// # Ok::<(), hcz::Error>(())
 /// ```
 #[derive(Debug, Clone, Copy, Default)]
+#[must_use]
 pub struct PatternBuilder {
     ignore_case: bool,
     fixed_strings: bool,

@@ -133,6 +133,19 @@ fn appends_take_turns_and_readers_see_each_whole_or_not_at_all() {
 }
 
 #[test]
+fn a_pack_that_is_joined_to_another_is_not_dropped() {
+    let fresh = packed(&tree(2, 300), PackOptions::default());
+    let appended = PackFile::holding(&fresh);
+    appended.append("more", b"text");
+    for first in [&fresh, &appended.bytes()] {
+        let joined = [first, &fresh[..]].concat();
+        let file = PackFile::holding(&joined);
+        let outcome = PackWriter::append(&file.0, PackOptions::default());
+        assert!(matches!(outcome, Err(Error::Damaged(_))) && file.bytes() == joined);
+    }
+}
+
+#[test]
 fn what_is_no_pack_is_left_alone() {
     let file = PackFile::holding(b"notes");
     assert!(matches!(PackWriter::append(&file.0, PackOptions::default()), Err(Error::NotAPack)));

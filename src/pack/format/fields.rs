@@ -23,11 +23,12 @@ pub(super) fn put_differences(values: impl IntoIterator<Item = u64>, out: &mut V
     }
 }
 
-/// Writes where each range starts, as the gap after the one before it.
+/// Writes where each range starts, as the gap after the one before it. Ranges that are out of order
+/// give a gap that [`Fields::starts`] refuses.
 pub(super) fn put_gaps(ranges: impl IntoIterator<Item = (u64, u64)>, out: &mut Vec<u8>) {
     let mut end = 0;
     for (start, length) in ranges {
-        put(start - end, out);
+        put(start.wrapping_sub(end), out);
         end = start + length;
     }
 }
@@ -43,9 +44,9 @@ pub(super) fn moved(from: u64, difference: u64) -> u64 {
     from.wrapping_add(difference >> 1 ^ (difference & 1).wrapping_neg())
 }
 
-/// Fails unless `is_kept`, which says whether the data keeps a rule of the format.
-pub(super) fn require(is_kept: bool, otherwise: &str) -> Result<()> {
-    if is_kept { Ok(()) } else { Err(Error::damaged(otherwise)) }
+/// Calls the data damaged unless a rule of the format `holds`.
+pub(in crate::pack) fn require(holds: bool, otherwise: &str) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::damaged(otherwise)) }
 }
 
 /// The end of a range. Offsets, positions and counts all stay below 2^63.

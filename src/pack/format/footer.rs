@@ -16,6 +16,8 @@ const MAX_SIZE: usize = u8::MAX as usize + TRAILER;
 
 /// The most rows in the table of members.
 pub(in crate::pack) const MAX_MEMBERS: u64 = 1 << 32;
+/// The most segments whose tables are in use.
+pub(in crate::pack) const MAX_LEVELS: usize = 64;
 /// Enough for the most members, even if their names are so long that a page has only 16.
 const MAX_HEIGHT: u64 = 7;
 
@@ -23,7 +25,7 @@ const MAX_HEIGHT: u64 = 7;
 #[derive(Debug, Clone, Copy, Default)]
 pub(in crate::pack) struct Root {
     pub(in crate::pack) rows: u64,
-    /// The levels of pages below this one.
+    /// That of the top page. A leaf has 0.
     pub(in crate::pack) height: u64,
     pub(in crate::pack) page: Extent,
 }
@@ -136,7 +138,7 @@ impl Root {
             return Ok(Self::default());
         }
         let height = fields.number()?;
-        require(height <= MAX_HEIGHT, "a table claims too many levels")?;
+        require(height <= MAX_HEIGHT, "a table claims too great a height")?;
         let page = Extent { position: fields.number()?, size: fields.number()? };
         Ok(Self { rows, height, page })
     }

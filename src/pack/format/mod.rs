@@ -8,3 +8,5 @@ pub(super) mod header;
 mod member_rows;
 pub(super) mod page;
 pub(crate) mod piece_rows;
+
+pub(super) use fields::require;

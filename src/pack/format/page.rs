@@ -54,10 +54,12 @@ impl<R: Row> Page<R> {
         require((1..=MAX_ROWS).contains(&count), "a page claims an impossible number of rows")?;
         let rows = R::read_columns(&mut fields, count as usize)?;
         let children = read_extents(&mut fields, if is_branch { rows.len() } else { 0 })?;
-        fields.finish().map(|()| Self { rows, children })
+        let page = Self { rows, children };
+        require(page.name_bytes() <= MAX_NAME_BYTES, "a page has too many bytes of names")?;
+        fields.finish().map(|()| page)
     }
 
-    pub(in crate::pack) fn name_bytes(&self) -> usize {
+    fn name_bytes(&self) -> usize {
         self.rows.iter().map(R::name_bytes).sum()
     }
 

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::pack::source::Extent;
 
 /// The part of the search index that covers some blocks. Its bytes carry their own checks.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Piece {
     pub(crate) blocks: Range<u64>,
     pub(crate) extent: Extent,

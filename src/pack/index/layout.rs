@@ -1,4 +1,4 @@
-//! The bytes of a piece, as docs/index-format.md specifies them.
+//! The bytes of a piece, as docs/format.md specifies them.
 
 use twox_hash::XxHash3_64;
 

@@ -1,7 +1,7 @@
 //! The search index: for each block, a one-hash Bloom filter of the 4-grams of its lines.
 //!
 //! The filters are bit-sliced, as in a signature file: a row holds one bit position of many blocks,
-//! so a query reads a few rows and not the filters. docs/index-format.md has the format.
+//! so a query reads a few rows and not the filters. docs/format.md has the format.
 
 // Any build writes and verifies an index, but only one that can search asks it anything.
 #![cfg_attr(not(feature = "search"), allow(dead_code, unused_imports))]

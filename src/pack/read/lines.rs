@@ -70,6 +70,7 @@ impl MemberLines {
     }
 
     /// Which bytes of the member [`read`](Self::read) would give.
+    #[doc(hidden)]
     pub fn byte_range(&self, range: impl RangeBounds<u64>) -> Result<Range<u64>> {
         let first = self.span.start;
         let span = self.pack.with_reader(first, |reader| self.span_of(reader, half_open(range)))?;

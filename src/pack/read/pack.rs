@@ -24,7 +24,8 @@ const LEAST_FOR_THREADS: u64 = 1 << 20;
 /// Opening reads a few hundred bytes, and each call only the blocks that it needs, which are
 /// checked before any of their bytes are released. Clones share one open file and its caches. Any
 /// number of threads may read at once, and so may forked processes. It goes on showing the pack as
-/// it was when it was opened, whatever is appended later.
+/// it was when it was opened, whatever is appended later. Give its calls only its own members:
+/// those of another pack lead to wrong bytes or an error.
 ///
 /// ```
 /// use hcz::{Pack, PackOptions, PackWriter};
@@ -122,7 +123,7 @@ impl Pack {
                 if span.is_empty() {
                     return Ok(false);
                 }
-                let block = store.block_with(|place| place.offset, span.start)?;
+                let block = store.block_at(span.start)?;
                 *part = span.start..block.span().end.min(span.end);
                 span.start = part.end;
                 Ok(true)

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::table::{Pages, Scan};
 use crate::pack::cache::Cache;
 use crate::pack::format::block_rows::{Block, Place};
-use crate::pack::format::footer::{Footer, Root};
+use crate::pack::format::footer::{Footer, MAX_LEVELS, Root};
 use crate::pack::format::header;
 use crate::pack::format::page::Row;
 use crate::pack::format::piece_rows::Piece;
@@ -13,9 +13,6 @@ use crate::pack::merge::{Merge, Run};
 use crate::pack::source::{Extent, ReadAt, Source};
 use crate::pack::{books, member::Member};
 use crate::{Codebook, Error, Result};
-
-/// The most segments whose tables are in use. Each has over twice the rows of the next.
-const MAX_LEVELS: usize = 64;
 
 /// Leaves a reader's other buffers room under 128 MiB.
 const BOOK_CACHE_BYTES: usize = 48 << 20;
@@ -106,6 +103,11 @@ impl Store {
         found
             .filter(|block| target < measure(block.end()))
             .ok_or_else(|| Error::damaged("the table of blocks has a gap"))
+    }
+
+    /// The block that holds the byte at `offset` in the text.
+    pub(crate) fn block_at(&self, offset: u64) -> Result<Block> {
+        self.block_with(|place| place.offset, offset)
     }
 
     pub(in crate::pack) fn book(&self, extent: Extent) -> Result<Codebook> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::pack::cache::Cache;
 use crate::pack::format::block::Opener;
 use crate::pack::format::footer::Root;
-use crate::pack::format::page::{MAX_NAME_BYTES, Page, Row};
+use crate::pack::format::page::{Page, Row};
 use crate::pack::source::{Extent, Source};
 use crate::{Codebook, Error, Result};
 
@@ -29,9 +29,7 @@ impl Pages {
 
     fn read<R: Row>(&self, opener: &mut Opener, extent: Extent, height: u64) -> Result<Page<R>> {
         let bytes = opener.open(&self.source, extent, || Ok(Codebook::built_in()))?;
-        let page =
-            Some(Page::parse(bytes, height > 0)?).filter(|it| it.name_bytes() <= MAX_NAME_BYTES);
-        page.ok_or_else(|| Error::damaged("a page has too many bytes of names"))
+        Page::parse(bytes, height > 0)
     }
 
     fn cached<R: Row>(&self, extent: Extent, height: u64) -> Result<Arc<Page<R>>> {
@@ -43,7 +41,7 @@ impl Pages {
         Ok(page.downcast().expect("the key has the type"))
     }
 
-    /// The last row for which `is_early` holds. It must hold for no row after one that it fails.
+    /// The last row for which `is_early` holds. As for a binary search, those rows must come first.
     pub(super) fn find<R: Row>(
         &self,
         root: Root,

@@ -40,7 +40,7 @@ impl TextReader {
             if found != (block.length, block.line_feeds, block.ends_line) {
                 let position = block.extent.position;
                 return Err(Error::damaged(format!(
-                    "the block at byte {position} belies its table"
+                    "the block at byte {position} does not agree with its table"
                 )));
             }
             self.held = Some(*block);
@@ -51,7 +51,7 @@ impl TextReader {
     fn block_at(&self, store: &Store, offset: u64) -> Result<Block> {
         match self.held {
             Some(block) if self.holds(offset) => Ok(block),
-            _ => store.block_with(|place| place.offset, offset),
+            _ => store.block_at(offset),
         }
     }
 

@@ -1,6 +1,7 @@
 //! Checks every byte of a pack.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
+use std::mem::replace;
 use std::ops::Range;
 
 use super::pack::Pack;
@@ -9,6 +10,7 @@ use super::text::TextReader;
 use crate::pack::format::block_rows::{Block, Place};
 use crate::pack::format::footer::Footer;
 use crate::pack::format::piece_rows::Piece;
+use crate::pack::format::require;
 use crate::pack::member::Member;
 use crate::pack::source::Extent;
 use crate::pack::{books, index};
@@ -74,11 +76,11 @@ impl Pack {
     #[doc(hidden)]
     pub fn verify_rest(&self) -> Result<()> {
         let store = self.store();
-        let mut checked = BTreeSet::from([Extent::default()]);
+        let mut checked = Checked::default();
         let (mut end, mut bases) = (store.source.end, BTreeSet::new());
         while end != 0 {
             let footer = Footer::read(&store.source, end)?;
-            verify_tables(store, &footer, &mut checked)?;
+            verify_tables(store, &footer, end, &mut checked)?;
             bases.remove(&end);
             bases.insert(footer.base);
             end = footer.previous;
@@ -90,37 +92,49 @@ impl Pack {
     }
 }
 
-/// `checked` has the codebooks and index pieces that need no further check.
-fn verify_tables(store: &Store, footer: &Footer, checked: &mut BTreeSet<Extent>) -> Result<()> {
+/// The tables of many segments name the same codebooks and pieces, which are read only once.
+#[derive(Default)]
+struct Checked {
+    books: HashSet<Extent>,
+    pieces: HashSet<Piece>,
+}
+
+/// Checks the tables of the segment that ends with `footer`, at `end`.
+fn verify_tables(store: &Store, footer: &Footer, end: u64, checked: &mut Checked) -> Result<()> {
     let start = match footer.base {
         0 => Place::default(),
         base => Footer::read(&store.source, base)?.total,
     };
-    let inconsistent = || Err(Error::damaged("a table does not agree with its footer"));
-    let mut place = start;
+    let agrees = |holds| require(holds, "a table does not agree with its footer");
+
+    let (mut place, mut position) = (start, footer.base);
     for block in store.scan::<Block>(footer.blocks) {
         let block = block?;
-        if std::mem::replace(&mut place, block.end()) != block.start {
-            return inconsistent();
-        }
-        if checked.insert(block.book) {
+        agrees(replace(&mut place, block.end()) == block.start)?;
+        agrees(follows(&mut position, block.extent.range(), end))?;
+        if block.book != Extent::default() && checked.books.insert(block.book) {
             books::verify(&store.source, block.book)?;
         }
     }
+    agrees(place == footer.total)?;
+
     for member in store.scan::<Member>(footer.members) {
-        if member?.span.end > footer.total.offset {
-            return inconsistent();
-        }
+        agrees(member?.span.end <= footer.total.offset)?;
     }
-    let mut covered = start.block;
+
+    let (mut covered, mut position) = (start.block, footer.base);
     for piece in store.scan::<Piece>(footer.pieces) {
         let piece = piece?;
-        if std::mem::replace(&mut covered, piece.blocks.end) > piece.blocks.start {
-            return inconsistent();
-        }
-        if checked.insert(piece.extent) {
+        agrees(follows(&mut covered, piece.blocks.clone(), footer.total.block))?;
+        agrees(follows(&mut position, piece.extent.range(), end))?;
+        if checked.pieces.insert(piece.clone()) {
             index::verify(&store.source, &piece)?;
         }
     }
-    if place != footer.total || covered > place.block { inconsistent() } else { Ok(()) }
+    Ok(())
+}
+
+/// Whether `next` lies between `reached` and `limit`. Its end is then what has been reached.
+fn follows(reached: &mut u64, next: Range<u64>, limit: u64) -> bool {
+    replace(reached, next.end) <= next.start && next.end <= limit
 }

@@ -8,9 +8,10 @@ use super::commit::Transaction;
 use super::options::PackOptions;
 use super::sink::Sink;
 use super::writer::PackWriter;
-use crate::Result;
+use crate::pack::format::header;
 use crate::pack::os::{are_same_file, write_at};
 use crate::pack::read::Pack;
+use crate::{Error, ReadAt, Result};
 
 impl PackWriter<File> {
     /// Adds to the pack at `path`, which is created if it is missing or empty.
@@ -67,6 +68,11 @@ impl PackWriter<File> {
         }
         let earlier = Pack::from_source(file.try_clone()?)?;
         let end = earlier.store().source.end;
+        // What follows the pack is dropped as the rest of a killed append, unless `cat` put it there.
+        let mut next = [0; header::SIZE];
+        if file.read_exact_at(&mut next, end).is_ok() && header::is_pack(&next) {
+            return Err(Error::damaged(format!("another pack is joined to it at byte {end}")));
+        }
         transaction.begin(end)?;
         Self::after(Sink::new(file, write_at, end), options, Some((earlier, transaction)))
             .with_whole_index()

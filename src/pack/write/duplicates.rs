@@ -9,7 +9,7 @@ use crate::pack::read::{Pack, TextReader};
 
 /// Files of at least this size seldom share it by chance, so the size alone picks the few that are
 /// worth hashing.
-const TELLING_SIZE: u64 = 64 << 10;
+const LARGE_FILE: u64 = 64 << 10;
 
 /// The first 192 bits of a BLAKE3 hash. Finding two texts with the same would take 2^96 tries.
 pub(super) type Digest = [u8; 24];
@@ -22,17 +22,17 @@ pub(super) fn digest(hasher: &blake3::Hasher) -> Digest {
 pub(super) struct Duplicates {
     /// Where each text starts.
     offsets: HashMap<Digest, u64>,
-    /// The telling sizes among them.
+    /// The sizes of the large ones.
     sizes: HashSet<u64>,
     earlier: Option<Earlier>,
 }
 
 /// The pack that is appended to. It stores no hashes, so its members are hashed when a new file
-/// may equal them: one of the same name and size, and all of the same telling size.
+/// may equal them: one of the same name and size, or for a large file all of the same size.
 struct Earlier {
     pack: Pack,
     reader: TextReader,
-    /// By telling size, the offsets of the members that were not hashed yet. Made on first use.
+    /// By size, the offsets of the large members that were not hashed yet. Made on first use.
     by_size: Option<HashMap<u64, HashSet<u64>>>,
 }
 
@@ -46,19 +46,14 @@ impl Duplicates {
         Self { earlier: pack.map(earlier), ..Self::default() }
     }
 
-    /// Gets ready to find a new file, and says whether it may be found at all.
+    /// Hashes the earlier members that a new file may equal, and says whether [`find`](Self::find)
+    /// has a chance.
     pub(super) fn may_have(&mut self, name: &[u8], size: u64) -> bool {
-        for offset in
-            self.earlier.as_mut().map(|old| old.candidates(name, size)).unwrap_or_default()
-        {
-            // A damaged member is no use as a copy, and the new file is then stored again.
-            if let Some(Ok(digest)) =
-                self.earlier.as_mut().map(|old| old.hash(offset..offset + size))
-            {
-                self.insert(digest, offset..offset + size);
-            }
+        let hashed = self.earlier.as_mut().map(|earlier| earlier.hash_candidates(name, size));
+        for (digest, span) in hashed.unwrap_or_default() {
+            self.insert(digest, span);
         }
-        size < TELLING_SIZE || self.sizes.contains(&size)
+        size < LARGE_FILE || self.sizes.contains(&size)
     }
 
     pub(super) fn find(&self, digest: &Digest, size: u64) -> Option<Range<u64>> {
@@ -67,14 +62,20 @@ impl Duplicates {
 
     pub(super) fn insert(&mut self, digest: Digest, span: Range<u64>) {
         self.offsets.entry(digest).or_insert(span.start);
-        self.sizes.extend(Some(span.end - span.start).filter(|&size| size >= TELLING_SIZE));
+        self.sizes.extend(Some(span.end - span.start).filter(|&size| size >= LARGE_FILE));
     }
 }
 
 impl Earlier {
-    /// In the order of the text.
+    /// A damaged member is left out, so that the new file is stored again.
+    fn hash_candidates(&mut self, name: &[u8], size: u64) -> Vec<(Digest, Range<u64>)> {
+        let spans = self.candidates(name, size).into_iter().map(|offset| offset..offset + size);
+        spans.filter_map(|span| Some((self.hash(span.clone()).ok()?, span))).collect()
+    }
+
+    /// The offsets of the members that a new file may equal, in order.
     fn candidates(&mut self, name: &[u8], size: u64) -> Vec<u64> {
-        if size < TELLING_SIZE {
+        if size < LARGE_FILE {
             let namesake = self.pack.member(name).ok().flatten();
             return Vec::from_iter(
                 namesake.filter(|old| old.size() == size).map(|old| old.span.start),
@@ -82,7 +83,7 @@ impl Earlier {
         }
         let by_size = self.by_size.get_or_insert_with(|| {
             let mut by_size = HashMap::<_, HashSet<_>>::new();
-            for member in self.pack.members().flatten().filter(|old| old.size() >= TELLING_SIZE) {
+            for member in self.pack.members().flatten().filter(|old| old.size() >= LARGE_FILE) {
                 by_size.entry(member.size()).or_default().insert(member.span.start);
             }
             by_size

@@ -44,9 +44,7 @@ impl Indexer {
         options: &PackOptions,
         sink: &mut Sink<impl Write + Send>,
     ) -> Result<()> {
-        let ends = pack.members().map(|member| Ok(member?.span().end as usize));
-        let mut member_ends = ends.collect::<Result<Vec<_>>>()?;
-        member_ends.sort_unstable();
+        let member_ends = member_ends(pack)?;
         let (store, block_size) = (pack.store(), self.block_size);
         let mut blocks = store.blocks();
         self.builder = IndexBuilder::new(0, block_size);
@@ -79,4 +77,19 @@ impl Indexer {
         self.pieces.push(Piece { blocks: piece.blocks, extent: sink.write(&piece.bytes)? });
         Ok(())
     }
+}
+
+/// Where files end in the text of `pack`, in order. An end that lies within another file is left out,
+/// since it ends no line of that one.
+fn member_ends(pack: &Pack) -> Result<Vec<usize>> {
+    let mut spans = pack.members().map(|member| Ok(member?.span())).collect::<Result<Vec<_>>>()?;
+    spans.sort_unstable_by_key(|span| span.start);
+    spans.dedup_by(|next, kept| {
+        let overlaps = next.start < kept.end;
+        if overlaps {
+            kept.end = kept.end.max(next.end);
+        }
+        overlaps
+    });
+    Ok(spans.into_iter().map(|span| span.end as usize).collect())
 }

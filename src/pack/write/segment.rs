@@ -10,7 +10,7 @@ use super::sink::Sink;
 use super::spool::Spool;
 use super::table;
 use super::text::TextWriter;
-use crate::pack::format::footer::{Footer, MAX_MEMBERS, Root};
+use crate::pack::format::footer::{Footer, MAX_LEVELS, MAX_MEMBERS, Root};
 use crate::pack::format::page::Row;
 use crate::pack::member::Member;
 use crate::pack::merge::Merge;
@@ -33,19 +33,23 @@ pub(super) fn finish(
     // A level lists the index pieces of its own blocks, so a first index replaces all levels.
     let gains_index = levels.last().is_some_and(|latest| latest.is_indexed != settings.is_indexed);
     let mut kept = if gains_index { 0 } else { levels.len() };
-    while kept > 0 && levels[kept - 1].rows() <= rows.saturating_mul(LEVEL_RATIO) {
+    while kept > 0
+        && (kept == MAX_LEVELS || levels[kept - 1].rows() <= rows.saturating_mul(LEVEL_RATIO))
+    {
         kept -= 1;
         rows += levels[kept].rows();
     }
     let previous = earlier.map_or(0, |store| store.source.end);
     let merged = Merged { earlier, levels: &levels[kept..] };
+    // A first index covers all blocks, so it replaces any pieces that another writer has left.
+    let merged_pieces = Merged { levels: if gains_index { &[] } else { merged.levels }, earlier };
     let footer = Footer {
         previous,
         base: merged.levels.first().map_or(previous, |oldest| oldest.base),
         total: text.place,
         members: table::write(merged.with(members, |level| level.members), sink)?,
         blocks: table::write(merged.with(text.blocks, |level| level.blocks), sink)?,
-        pieces: table::write(merged.with(text.indexer.pieces, |level| level.pieces), sink)?,
+        pieces: table::write(merged_pieces.with(text.indexer.pieces, |level| level.pieces), sink)?,
         ..settings
     };
     if footer.members.rows > MAX_MEMBERS {

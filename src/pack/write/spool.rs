@@ -2,13 +2,14 @@
 
 use std::mem;
 
-use crate::pack::format::page::{Page, Row};
+use crate::pack::format::page::{MAX_NAME_BYTES, Page, Row};
+use crate::pack::member::Member;
 use crate::pack::merge::Run;
 
 /// Rows are sorted and put away when they take this much memory.
 const UNSORTED_BYTES: usize = 8 << 20;
-/// Merging holds one page of each run as structs.
-const PAGE_ROWS: usize = 64;
+/// Merging holds one page of each run as structs. This many fit whatever their names and targets.
+const PAGE_ROWS: usize = MAX_NAME_BYTES / (2 * Member::MAX_NAME);
 
 /// The first half of a merge sort: sorted runs, each kept as the bytes of its pages.
 pub(super) struct Spool<R> {

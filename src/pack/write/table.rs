@@ -65,7 +65,10 @@ impl<R: Row, W: Write> Builder<'_, R, W> {
     /// Gives the page's first row and its extent.
     fn write_page(&mut self, height: usize) -> Result<(R, Extent)> {
         let (mut page, _) = mem::take(&mut self.levels[height]);
-        self.sealer.encode(Codebook::built_in(), Effort::Best, &page.to_bytes());
+        let bytes = page.to_bytes();
+        // Rows of earlier tables that contradict each other would make a page that no reader takes.
+        Page::<R>::parse(&bytes, height > 0)?;
+        self.sealer.encode(Codebook::built_in(), Effort::Best, &bytes);
         Ok((page.rows.swap_remove(0), self.sink.write_block(&mut self.sealer)?))
     }
 }

@@ -212,6 +212,7 @@ impl<W: Write + Send> PackWriter<W> {
     }
 
     fn start(&mut self, name: &[u8], kind: MemberKind, attributes: Attributes) -> Result<Member> {
+        // This fails if an earlier write has.
         self.writing(|_| Ok(()))?;
         match name_fault(name) {
             Some(fault) => Err(Error::bad_name(name, fault)),

@@ -34,7 +34,7 @@ impl Candidates {
             .is_none_or(|blocks| blocks.get(block.start.block as usize) != Some(false))
     }
 
-    /// The last of the blocks that are no candidates and follow on from `block`, which is none.
+    /// The last block of the gap between candidates that `block` is in.
     pub(super) fn end_of_gap(&self, block: Block) -> Block {
         let store = self.pack.store();
         let next = self.blocks.as_ref().and_then(|it| it.first_from(block.start.block as usize));
@@ -83,10 +83,6 @@ impl Candidates {
     }
 }
 
-pub(super) fn block_at(store: &Store, offset: u64) -> Result<Block> {
-    store.block_with(|place| place.offset, offset)
-}
-
 /// Numbers lines from the table of blocks, which saves reading the text that precedes them.
 #[derive(Default)]
 pub(super) struct LineCounter {
@@ -103,7 +99,7 @@ impl LineCounter {
         start: u64,
         offset: u64,
     ) -> Result<u64> {
-        let mut line_feeds_before = |offset| match block_at(store, offset)? {
+        let mut line_feeds_before = |offset| match store.block_at(offset)? {
             block if offset == block.start.offset => Ok(block.start.line_feeds),
             block if offset == block.end().offset - 1 => {
                 Ok(block.end().line_feeds - u64::from(block.ends_line))

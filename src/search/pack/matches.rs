@@ -138,11 +138,16 @@ impl PackSink for Found {
     }
 
     fn end(&mut self, _: Outcome, first_fault: Option<Fault>) -> io::Result<()> {
-        self.items.extend(first_fault.map(|fault| match fault {
-            Fault::Unreadable(error) => Err(error),
-            Fault::Output(error) => Err(Error::Io(error)),
+        let (Some(fault), Some(member)) = (first_fault, &self.member) else { return Ok(()) };
+        let name = String::from_utf8_lossy(member.name());
+        self.items.push_back(Err(match fault {
+            Fault::Unreadable(Error::Damaged(detail)) => {
+                Error::damaged(format!("{name:?}: {detail}"))
+            }
+            Fault::Unreadable(error) => error,
+            Fault::Output(error) => Error::Io(error),
             Fault::LongLine | Fault::LongContext => {
-                Err(Error::too_large(format!("a line passes {} MiB", LINE_LIMIT >> 20)))
+                Error::too_large(format!("{name:?}: a line passes {} MiB", LINE_LIMIT >> 20))
             }
         }));
         Ok(())

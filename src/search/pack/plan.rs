@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::candidates::{self, Candidates};
+use super::candidates::Candidates;
 use crate::pack::format::block_rows::Block;
 use crate::search::lines::rest_of_window;
 use crate::search::select::{Binary, Goal, Selection};
@@ -34,7 +34,7 @@ pub(super) enum Task {
     LostMembers(Error),
 }
 
-/// A stretch of a member that lies within one block and one window.
+/// A stretch of a member that lies within one block and one [window](rest_of_window).
 #[derive(Clone)]
 pub(super) struct Part {
     pub(super) block: Block,
@@ -172,9 +172,7 @@ impl<'a> Planner<'a> {
             }
             let block = match self.block.filter(|block| block.span().contains(&start)) {
                 Some(block) => block,
-                None => {
-                    *self.block.insert(candidates::block_at(self.candidates.pack.store(), start)?)
-                }
+                None => *self.block.insert(self.candidates.pack.store().block_at(start)?),
             };
             if !self.candidates.has(&block) {
                 let last = self.candidates.end_of_gap(block);

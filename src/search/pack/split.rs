@@ -9,7 +9,7 @@ use std::ops::Range;
 use memchr::memchr;
 use memchr::memmem::Finder;
 
-use super::candidates::{Candidates, LineCounter, block_at};
+use super::candidates::{Candidates, LineCounter};
 use crate::pack::format::block_rows::Block;
 use crate::pack::read::TextReader;
 use crate::{Member, Members, Pack, Result};
@@ -52,7 +52,7 @@ impl Split {
         let Some((member, starts)) = self.current.take() else {
             return self.enter_next_member();
         };
-        let block = block_at(self.candidates.pack.store(), starts.start)?;
+        let block = self.candidates.pack.store().block_at(starts.start)?;
         let end = starts.end.min(block.end().offset);
         if self.may_start_a_match(&member, &block, starts.start)? {
             self.read(&member, starts.start..end, &mut take)?;
@@ -82,7 +82,7 @@ impl Split {
             if !goes_on || reached.end().offset >= member.span().end {
                 return Ok(false);
             }
-            reached = block_at(self.candidates.pack.store(), reached.end().offset)?;
+            reached = self.candidates.pack.store().block_at(reached.end().offset)?;
             goes_on = reached.line_feeds == 0;
         }
         Ok(true)
@@ -93,7 +93,7 @@ impl Split {
             return Ok(true);
         }
         let store = self.candidates.pack.store();
-        Ok(match block_at(store, offset - 1)? {
+        Ok(match store.block_at(offset - 1)? {
             before if before.end().offset == offset => before.ends_line,
             _ => self.reader.start_of(store, offset - 1..offset)? == b"\n",
         })

@@ -63,6 +63,14 @@ impl Forge {
         [position, 4 + body.len() as u64]
     }
 
+    /// Adds an index piece of one page, and gives its position and size.
+    fn piece(&mut self, content: &[u8], first_block: u64) -> [u64; 2] {
+        let check = XxHash3_64::oneshot_with_seed(first_block << 32, content) as u32;
+        let position = self.bytes.len() as u64;
+        self.bytes.extend([content, &check.to_le_bytes()].concat());
+        [position, content.len() as u64 + 4]
+    }
+
     /// Adds a footer, and gives its end.
     pub fn footer(&mut self, fields: &[u64]) -> u64 {
         let mut fields = numbers(fields);
@@ -83,6 +91,10 @@ pub struct Parts {
     pub children: Vec<usize>,
     /// Spoils the numbers that make up the page of blocks.
     pub block_page: fn(&mut Vec<u64>),
+    /// If present, each block has an index piece with this content.
+    pub piece: Option<Vec<u8>>,
+    /// Spoils the numbers that make up the page of pieces.
+    pub piece_page: fn(&mut Vec<u64>),
     /// Spoils the numbers that make up the footer.
     pub footer: fn(&mut Vec<u64>),
 }
@@ -97,8 +109,15 @@ impl Parts {
             branch: files(&[("a", 0, 4), ("d/c", 0, 4)]),
             children: vec![0, 1],
             block_page: |_| (),
+            piece: None,
+            piece_page: |_| (),
             footer: |_| (),
         }
+    }
+
+    /// With pieces whose one row has the block's bit set. The footer does not ask for an index.
+    pub fn indexed() -> Self {
+        Self { piece: Some(vec![1, 0, 0, 0, 8, 0, 0b10]), ..Self::valid() }
     }
 
     /// Makes `leaf` the first leaf. It must start with the same row, and have two.
@@ -124,6 +143,13 @@ impl Parts {
 
         let mut fields =
             vec![0, 0, 0, 2, 13, 3, 4, 1, top[0], top[1], 2, 0, blocks[0], blocks[1], 0];
+        if let Some(content) = &self.piece {
+            let (one, two) = (forge.piece(content, 0), forge.piece(content, 1));
+            let mut page = vec![2, 1, 1, 0, 0, one[1], two[1], one[0], 0];
+            (self.piece_page)(&mut page);
+            let pieces = forge.block(&numbers(&page));
+            fields.splice(14.., [2, 0, pieces[0], pieces[1]]);
+        }
         (self.footer)(&mut fields);
         forge.footer(&fields);
         forge

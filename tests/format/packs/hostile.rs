@@ -1,82 +1,11 @@
-//! Packs whose checks are right, and that each break one rule.
+//! Packs that each break one rule.
 
 use hcz::Pack;
 
 use super::agreement::{mend_checks, read_alike};
-use super::forge::{Forge, Parts, files, numbers};
+use super::forge::{Parts, files, numbers};
+use super::forged::{appended, with_block_twice, with_levels, with_long_names, with_passages};
 use crate::for_seeds;
-use crate::forge::Script;
-use crate::plain::Book;
-use crate::plain::codebook::part_check;
-
-/// The forged pack, and then a segment with no text that hides one member.
-pub fn appended(base: impl Fn(u64) -> u64) -> Vec<u8> {
-    let mut forge = Parts::valid().forge();
-    let previous = forge.bytes.len() as u64;
-    // A folder with a mode, and a link with a time.
-    let columns = [&[2, 0, 1][..], b"a\0l\0", &numbers(&[9 + 16 * 0o750, 6]), b"..\0", &[9, 8]];
-    let page = forge.block(&columns.concat());
-    let end = forge.footer(&[previous, base(previous), 0, 2, 13, 3, 2, 0, page[0], page[1], 0, 0]);
-    forge.set_end(end);
-    forge.bytes
-}
-
-fn with_levels(count: usize) -> Vec<u8> {
-    let (mut forge, mut end) = (Forge::new(), 0);
-    for _ in 0..count {
-        end = forge.footer(&[end, end, 0, 0, 0, 0, 0, 0, 0]);
-    }
-    forge.bytes
-}
-
-/// One page, in which each name adds a byte to a long one before it.
-fn with_long_names() -> Vec<u8> {
-    let (mut forge, count) = (Forge::new(), 100);
-    let columns =
-        [vec![count as u8], vec![0; count], vec![b'n'; 3000], b"n\0".repeat(count), vec![1; count]];
-    let page = forge.block(&columns.concat());
-    forge.footer(&[0, 0, 0, 0, 0, 0, count as u64, 0, page[0], page[1], 0, 0]);
-    forge.bytes
-}
-
-/// A pack whose one block reaches into a passage. The codebook's head is stored with `stray` bytes of
-/// its tail, and then `spoil` gets the extent.
-pub fn with_passages(stray: usize, spoil: fn(&mut Vec<u8>)) -> Vec<u8> {
-    let file = crate::golden::read("v2/books/passages.book");
-    let book = Book::parse(&file).unwrap();
-    let (head, tail) = file.split_at(usize::from(u16::from_le_bytes([file[13], file[14]])) + stray);
-    let packed = [&[0x80], head].concat();
-    let mut stored =
-        [&(packed.len() as u32).to_le_bytes(), &part_check(&packed), &packed[..], tail].concat();
-    spoil(&mut stored);
-    let mut script = Script::new(&book);
-    script.copy(10, Some(4096));
-
-    let mut forge = Forge::new();
-    let book_at = [forge.bytes.len() as u64, stored.len() as u64];
-    forge.bytes.extend(stored);
-    let payload = script.payload();
-    let block = forge.coded_block(&script.text, &payload);
-    let line_feeds = script.text.iter().filter(|&&byte| byte == b'\n').count() as u64;
-    let ends = 2 * line_feeds + u64::from(script.text.ends_with(b"\n"));
-    let blocks = forge.block(&numbers(&[
-        1,
-        10,
-        ends,
-        0,
-        0,
-        0,
-        block[1],
-        block[0],
-        2 * book_at[0],
-        2 * book_at[1],
-    ]));
-    let members = forge.block(&files(&[("a", 0, 10)]));
-    forge.footer(&[
-        0, 0, 0, 1, 10, line_feeds, 1, 0, members[0], members[1], 1, 0, blocks[0], blocks[1], 0,
-    ]);
-    forge.bytes
-}
 
 /// Each with a name for its file, and the fault that the plain decoder finds in it.
 pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
@@ -86,18 +15,30 @@ pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
     let second = |row| leaf(files(&[("a", 0, 4), row]));
     let raw_second = |rest: &[u8]| leaf([b"\x02\0\x01a\0b\0\0", rest].concat());
     let children = |children| Parts { children, ..Parts::valid() }.forge().bytes;
-    let flipped = |from_end: usize| {
+    let pieces = |piece_page| Parts { piece_page, ..Parts::indexed() }.forge().bytes;
+    let piece = |spoil: fn(&mut Vec<u8>)| {
+        let mut parts = Parts::indexed();
+        parts.piece.iter_mut().for_each(spoil);
+        parts.forge().bytes
+    };
+    let changed = |change: fn(&mut Vec<u8>)| {
         let mut bytes = Parts::valid().forge().bytes;
-        let at = bytes.len().saturating_sub(from_end).max(17);
-        bytes[at] ^= 1;
+        change(&mut bytes);
         bytes
     };
     let whole = appended(|previous| previous);
     let first_end = Parts::valid().forge().bytes.len();
     vec![
-        ("header-check", "header check", flipped(usize::MAX)),
-        ("footer-check", "footer check", flipped(3)),
-        ("page-check", "block check", flipped(23)),
+        ("signature", "pack signature", changed(|it| it[7] = b'X')),
+        ("version-0", "pack version", changed(|it| it[8] = 0)),
+        ("version-2", "pack version", changed(|it| it[8] = 2)),
+        ("header-check", "header check", changed(|it| it[17] ^= 1)),
+        ("block-check", "block check", changed(|it| it[30] ^= 1)),
+        ("page-check", "block check", changed(|it| *it.iter_mut().nth_back(22).unwrap() ^= 1)),
+        ("footer-check", "footer check", changed(|it| *it.iter_mut().nth_back(2).unwrap() ^= 1)),
+        ("cut-in-header", "cut short", changed(|it| it.truncate(20))),
+        ("cut-in-footer", "cut short", changed(|it| it.truncate(it.len() - 1))),
+        ("junk-at-end", "cut short", changed(|it| it.push(0))),
         ("cut-at-an-append", "cut short", whole[..first_end].to_vec()),
         ("dot-dot", "unsafe name", second(("b/../../x", 0, 0))),
         ("dot", "unsafe name", second(("b/.", 0, 0))),
@@ -110,10 +51,16 @@ pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         ("huge-file", "file outside the text", second(("b", 0, 1 << 60))),
         ("overflowing-file", "end past 2^63", second(("b", 1 << 62, 1 << 62))),
         ("reserved-kind", "member's flags", raw_second(&[3, 4, 0])),
+        ("reserved-mode", "member's flags", raw_second(&numbers(&[9 + (16 << 12), 4, 0]))),
+        ("stray-mode", "member's flags", raw_second(&[1 + 16, 4, 0])),
+        ("padded-number", "number ends in 0", raw_second(&[0x81, 0, 4, 0])),
+        ("long-page", "bytes after a page's columns", raw_second(&[1, 4, 0, 0])),
+        ("short-page", "fields run out", raw_second(&[1, 4])),
+        ("long-drop", "drops too much", leaf(b"\x02\0\x02a\0b\0\0\x01\x04\0".into())),
         ("empty-target", "target's length", raw_second(&[2, 0, 4, 0])),
         ("long-second", "nanoseconds", raw_second(&numbers(&[5, 4, 0, 0, 2_000_000_000]))),
         ("huge-page", "rows in a page", leaf(numbers(&[1 << 40]))),
-        ("huge-table", "count of rows", footer(|it| it[6] = (1 << 32) + 1)),
+        ("huge-table", "too many members", footer(|it| it[6] = (1 << 32) + 1)),
         ("short-table", "count of rows", footer(|it| it[6] = 5)),
         ("high-table", "height", footer(|it| it[7] = 8)),
         ("huge-extent", "extent outside the pack", footer(|it| it[9] = 1 << 40)),
@@ -121,6 +68,10 @@ pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         ("huge-text", "blocks unlike the footer's counts", footer(|it| it[4] = 1 << 60)),
         ("footer-loop", "previous lies ahead", footer(|it| it[0] = 1 << 20)),
         ("long-footer", "bytes after a footer's fields", footer(|it| it.push(0))),
+        ("huge-block-size", "block size", footer(|it| it[2] = (2 << 20) + 2)),
+        ("empty-block", "block length", blocks(|it| it[2] = 0)),
+        ("many-line-feeds", "impossible line feeds", blocks(|it| it[4] = 9)),
+        ("block-twice", "order of extents", with_block_twice()),
         ("gap-in-text", "gap between blocks", blocks(|it| it[8] = 1)),
         ("wrong-line-end", "block unlike its row", blocks(|it| it[3] = 5)),
         ("missing-codebook", "extent outside the pack", blocks(|it| it[17] = 1 << 40)),
@@ -134,6 +85,14 @@ pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
             "passage check",
             with_passages(0, |it| *it.iter_mut().nth_back(99).unwrap() ^= 1),
         ),
+        ("index-check", "index page's check", pieces(|it| it[7] += 1)),
+        ("index-without-rows", "index header", piece(|it| it[0] = 0)),
+        ("index-bucket-bits", "index header", piece(|it| it[4] = 31)),
+        ("index-reserved", "index header", piece(|it| it[5] = 2)),
+        ("long-piece", "index piece's size", piece(|it| it.push(0))),
+        ("piece-without-bytes", "index header's size", pieces(|it| it[5..].fill(0))),
+        ("piece-without-blocks", "empty piece", pieces(|it| it[2] = 0)),
+        ("piece-past-the-blocks", "pieces", pieces(|it| it[2] = 2)),
         ("stray-base", "base is no earlier segment", appended(|previous| previous - 1)),
         ("many-levels", "levels", with_levels(65)),
     ]
@@ -166,8 +125,10 @@ fn a_huge_claim_in_the_footer_is_refused_on_opening() {
 
 #[test]
 fn mutated_packs_with_mended_checks_are_read_as_specified() {
-    let (original, mut accepted) = (appended(|previous| previous), 0);
+    let originals = [appended(|previous| previous), Parts::indexed().forge().bytes];
+    let mut accepted = 0;
     for_seeds(5000, |chance| {
+        let original = &originals[chance.usize(..2)];
         let mut bytes = original.clone();
         for _ in 0..chance.usize(1..3) {
             let byte = &mut bytes[chance.usize(21..original.len())];

@@ -7,6 +7,7 @@ use twox_hash::XxHash3_64;
 use super::agreement::read_alike;
 use crate::for_seeds;
 use crate::plain::index::IndexPiece;
+use crate::plain::pack::DecodedPack;
 
 /// Lines of every length up to several blocks, some of them with the bytes that leave a block unfiltered.
 fn file(random: &mut Rng) -> Vec<u8> {
@@ -39,6 +40,41 @@ fn stored_piece(data: &[u8]) -> &[u8] {
     &data[position as usize..][..size as usize]
 }
 
+pub fn pieces_of(data: &[u8], pack: &DecodedPack) -> Vec<IndexPiece> {
+    let parsed = pack.pieces.iter().map(|row| {
+        let stored = &data[row.extent.0 as usize..][..row.extent.1 as usize];
+        IndexPiece::parse(stored, row.first, row.count as usize).unwrap()
+    });
+    parsed.collect()
+}
+
+/// Checks the promise for every line and every piece.
+pub fn assert_index_holds(data: &[u8], pack: &DecodedPack) {
+    let pieces = pieces_of(data, pack);
+    let block_at =
+        |offset: u64| pack.blocks.partition_point(|it| it.starts[1] <= offset) as u64 - 1;
+    for member in pack.members.values() {
+        let mut offset = member.offset;
+        for line in pack.bytes_of(member).split_inclusive(|&byte| byte == b'\n') {
+            for block in block_at(offset)..=block_at(offset + line.len() as u64 - 1) {
+                let row = &pack.blocks[block as usize];
+                let text = &pack.text[row.starts[1] as usize..][..row.length as usize];
+                for (piece, covered) in pieces.iter().zip(&pack.pieces) {
+                    if let Some(at) =
+                        block.checked_sub(covered.first).filter(|&at| at < covered.count)
+                    {
+                        assert!(
+                            piece.keeps_promise(at as usize, text, line),
+                            "block {block} at {offset}"
+                        );
+                    }
+                }
+            }
+            offset += line.len() as u64;
+        }
+    }
+}
+
 #[test]
 fn each_block_has_the_grams_of_the_lines_that_touch_it() {
     let (mut with_common, mut ruled_out) = (0, 0);
@@ -46,23 +82,10 @@ fn each_block_has_the_grams_of_the_lines_that_touch_it() {
         let files = [8, 70][random.usize(..2)];
         let data = indexed(random, files);
         let pack = read_alike(&data).unwrap();
-        let piece = IndexPiece::parse(stored_piece(&data), 0, pack.blocks.len()).unwrap();
+        let piece = &pieces_of(&data, &pack)[0];
         with_common += usize::from(piece.common.contains(&true));
         ruled_out += (0..pack.blocks.len()).filter(|&it| !piece.allows(it, b"absent word")).count();
-
-        let block_at =
-            |offset: usize| pack.blocks.partition_point(|it| it.starts[1] <= offset as u64) - 1;
-        for member in pack.members.values() {
-            let mut offset = member.offset as usize;
-            for line in pack.bytes_of(member).split_inclusive(|&byte| byte == b'\n') {
-                for block in block_at(offset)..=block_at(offset + line.len() - 1) {
-                    let row = &pack.blocks[block];
-                    let text = &pack.text[row.starts[1] as usize..][..row.length as usize];
-                    assert!(piece.keeps_promise(block, text, line), "block {block} at {offset}");
-                }
-                offset += line.len();
-            }
-        }
+        assert_index_holds(&data, &pack);
     });
     assert!(with_common > 0 && ruled_out > 100, "{with_common} and {ruled_out}");
 }

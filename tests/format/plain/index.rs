@@ -1,4 +1,4 @@
-//! The search index, as `docs/index-format.md` has it.
+//! The search index, as `docs/format.md` has it.
 
 use twox_hash::XxHash3_64;
 

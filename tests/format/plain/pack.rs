@@ -1,4 +1,4 @@
-//! A pack, as `docs/pack-format.md` has it.
+//! A pack, as `docs/format.md` has it.
 
 use std::collections::BTreeMap;
 
@@ -6,6 +6,7 @@ use twox_hash::XxHash3_64;
 
 use super::index::IndexPiece;
 use super::pack_rows::{BlockRow, Columns, Extent, MemberRow, PieceRow, Row};
+use super::payload::Contents;
 use super::reading::Bytes;
 use super::{Book, CUT_SHORT, TOO_LONG, Verdict, bare, built_in, payload, require};
 
@@ -16,6 +17,8 @@ pub struct DecodedPack {
     pub text: Vec<u8>,
     pub members: BTreeMap<Vec<u8>, MemberRow>,
     pub blocks: Vec<BlockRow>,
+    /// For each block, what its payload is made of if it is coded.
+    pub payloads: Vec<Option<Contents>>,
     pub pieces: Vec<PieceRow>,
     pub segments: usize,
     pub levels: usize,
@@ -64,9 +67,11 @@ impl<'a> PackReader<'a> {
             let previous = segment.previous;
             segments.insert(std::mem::replace(&mut end, previous), segment);
         }
-        for segment in segments.values() {
+        for (&end, segment) in &segments {
             let base = segments.get(&segment.base).filter(|_| segment.base <= segment.previous);
             tables_agree(segment, base.ok_or("base is no earlier segment")?)?;
+            extents_agree(segment.blocks.iter().map(|row| row.extent), segment.base, end)?;
+            extents_agree(segment.pieces.iter().map(|row| row.extent), segment.base, end)?;
         }
 
         let mut levels = vec![&segments[&last]];
@@ -86,11 +91,12 @@ impl<'a> PackReader<'a> {
             pack.pieces.extend_from_slice(&level.pieces);
         }
         for row in &pack.blocks {
-            let text = self.block(row.extent, row.book)?;
+            let (text, payload) = self.block(row.extent, row.book)?;
             let line_feeds = text.iter().filter(|&&byte| byte == 0x0A).count() as u64;
             let found = (text.len() as u64, line_feeds, text.ends_with(&[0x0A]));
             require(found == (row.length, row.line_feeds, row.ends_line), "block unlike its row")?;
             pack.text.extend(text);
+            pack.payloads.push(payload);
         }
         Ok(pack)
     }
@@ -138,6 +144,7 @@ impl<'a> PackReader<'a> {
         require(previous <= position, "previous lies ahead")?;
         require(settings / 2 <= 1 << 20, "block size")?;
         require(blocks <= position / 6, "more blocks than fit")?;
+        require(Columns(fields.0).number()? <= 1 << 32, "too many members")?;
         let segment = Segment {
             previous,
             base,
@@ -175,6 +182,7 @@ impl<'a> PackReader<'a> {
     fn stored_codebook(&mut self, extent: Extent) -> Verdict<Book> {
         let mut fields = Bytes::new(self.bytes(extent)?);
         let size = fields.integer(4).map_err(|_| "codebook's size")?;
+        require(size <= (1 << 26) + 1, "codebook's size")?;
         let (packed, tail) = fields
             .rest()
             .get(4..)
@@ -192,19 +200,21 @@ impl<'a> PackReader<'a> {
         Ok(book)
     }
 
-    fn block(&mut self, extent: Extent, book: Extent) -> Verdict<Vec<u8>> {
+    fn block(&mut self, extent: Extent, book: Extent) -> Verdict<(Vec<u8>, Option<Contents>)> {
         let body = self.bytes(extent)?.get(4..).ok_or("block's size")?;
         let mut fields = Columns(body);
         let (length, payload) = (fields.number()? as usize, fields.0);
         require(length <= 1 << 20 && (1..=length).contains(&payload.len()), "block length")?;
         self.allowance = self.allowance.checked_sub(length).ok_or(TOO_LONG)?;
-        let content = match payload.len() == length {
-            true => payload.to_vec(),
-            false => payload::decode(payload, length, &self.books[&book])?.0,
+        let (content, coded) = match payload.len() == length {
+            true => (payload.to_vec(), None),
+            false => {
+                payload::decode(payload, length, &self.books[&book]).map(|it| (it.0, Some(it.1)))?
+            }
         };
         let seed = XxHash3_64::oneshot(&content).wrapping_add(extent.0);
         self.check(extent.0, XxHash3_64::oneshot_with_seed(seed, body), "block check")?;
-        Ok(content)
+        Ok((content, coded))
     }
 
     /// Reads a root, and all the rows below it.
@@ -223,7 +233,7 @@ impl<'a> PackReader<'a> {
     }
 
     fn rows_below<R: Row>(&mut self, page: Extent, height: u64) -> Verdict<Vec<R>> {
-        let content = self.block(page, (0, 0))?;
+        let (content, _) = self.block(page, (0, 0))?;
         let mut columns = Columns(&content);
         let count = columns.number()? as usize;
         require((1..=1024).contains(&count), "rows in a page")?;
@@ -254,4 +264,9 @@ fn tables_agree(segment: &Segment, base: &Segment) -> Verdict<()> {
     require(segment.members.iter().all(is_within), "file outside the text")?;
     let bounds = segment.pieces.iter().flat_map(|row| [row.first, row.first + row.count]);
     require([base.counts[0]].into_iter().chain(bounds).chain([counts[0]]).is_sorted(), "pieces")
+}
+
+fn extents_agree(extents: impl Iterator<Item = Extent>, base: u64, end: u64) -> Verdict<()> {
+    let bounds = extents.flat_map(|(position, size)| [position, position + size]);
+    require([base].into_iter().chain(bounds).chain([end]).is_sorted(), "order of extents")
 }

@@ -77,7 +77,7 @@ fn a_damaged_block_costs_only_the_lines_that_touch_it() {
     bytes[middle] ^= 1;
     let mut lines = found(&open(bytes), "line");
     assert_eq!(lines.pop().unwrap(), "b:1:line 1");
-    assert!(lines.pop().unwrap().starts_with("error: damaged"));
+    assert!(lines.pop().unwrap().starts_with("error: damaged: \"a\": "));
     assert!((2850..2950).contains(&lines.len()), "{}", lines.len());
     for line in lines {
         let (place, number) = line.split_once(":line ").unwrap();
