@@ -31,10 +31,14 @@ impl FileObject {
     }
 }
 
+fn would_block() -> PyErr {
+    PyBlockingIOError::new_err("hcz needs a file that blocks")
+}
+
 /// Copies what a call of `read` gave into `buffer`, and says how much that was.
 fn receive(given: Bound<PyAny>, buffer: &mut [u8]) -> PyResult<usize> {
     if given.is_none() {
-        return Err(PyBlockingIOError::new_err("hcz needs a file that blocks"));
+        return Err(would_block());
     }
     let given = bytes_like(given)?;
     let bytes = given.as_bytes();
@@ -51,10 +55,16 @@ impl Read for FileObject {
 }
 
 impl Write for FileObject {
-    /// Many file-like objects take all that they are given, and return nothing.
+    /// Many file-like objects take all that they are given, and return nothing. From a raw
+    /// stream, the same answer means that it took nothing.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.with(|file| {
             let count = file.call_method1("write", (PyBytes::new(file.py(), bytes),))?;
+            if count.is_none()
+                && file.is_instance(&file.py().import("io")?.getattr("RawIOBase")?)?
+            {
+                return Err(would_block());
+            }
             Ok(count.extract().unwrap_or(usize::MAX).min(bytes.len()))
         })
     }

@@ -88,6 +88,26 @@ def test_a_file_objects_own_exception_comes_through():
     assert file.closed
 
 
+@pytest.mark.parametrize("kind", ["file", "pack"])
+def test_an_output_that_would_block_is_an_error_and_no_silent_loss(kind):
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    noise = os.urandom(2 << 20)
+    with open(reading), open(writing, "wb", buffering=0) as out, pytest.raises(BlockingIOError):
+        if kind == "file":
+            with hcz.open(out, "w") as file:
+                file.write(noise)
+        else:
+            with hcz.PackWriter(out) as writer:
+                writer.add("noise", noise)
+
+
+@pytest.mark.parametrize("call", [hcz.open, hcz.Pack, hcz.PackWriter, hcz.Codebook.load])
+def test_a_text_file_object_is_refused_at_once(call):
+    with pytest.raises(TypeError, match="binary file object"):
+        call(io.StringIO())
+
+
 @pytest.mark.parametrize(
     "options",
     [{"mode": "wbt"}, {"mode": "w+"}, {"mode": ""}, {"mode": "w", "encoding": "ascii"}]

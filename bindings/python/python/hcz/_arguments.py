@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import operator
 import os
 from collections.abc import Iterable
@@ -40,7 +41,9 @@ def as_paths(paths: Path | Iterable[Path]) -> Iterable[Path]:
 
 
 def label(file: object, *methods: str) -> str:
-    """What errors call a file object, once it has shown that it has `methods`."""
+    """What errors call a file object, once it has shown that it is binary and has `methods`."""
+    if isinstance(file, io.TextIOBase):
+        raise TypeError('expected a binary file object, not a text one; open it with "b"')
     if not all(hasattr(file, method) for method in methods):
         wanted, found = " and ".join(methods), type(file).__name__
         raise TypeError(f"expected a path or a binary file object with {wanted}, not {found}")

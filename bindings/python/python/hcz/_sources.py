@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from typing_extensions import Buffer
 
 # Enough of a file's start to tell its own bytes from a compressed or encrypted form of them.
-_TELLING_BYTES = 64
+_PROBE_BYTES = 64
 
 
 class Ranges:
@@ -26,6 +26,7 @@ class Ranges:
         self._file = file
         # One for each process: at a fork, a thread that the child lacks may hold the parent's.
         self._locks: dict[int, threading.Lock] = {}
+        # The probe itself reads through the object.
         self._is_plain = False
         self._is_plain = self._matches_its_descriptor()
 
@@ -34,11 +35,11 @@ class Ranges:
 
     def _matches_its_descriptor(self) -> bool:
         """If so it is read by `pread`, because forked processes share a descriptor's position."""
-        size, start = self.size(), self.read_at(0, _TELLING_BYTES)
+        size, start = self.size(), self.read_at(0, _PROBE_BYTES)
         try:
             status = os.fstat(self._descriptor())
             is_as_long = stat.S_ISREG(status.st_mode) and status.st_size == size
-            return is_as_long and os.pread(self._descriptor(), _TELLING_BYTES, 0) == start
+            return is_as_long and os.pread(self._descriptor(), _PROBE_BYTES, 0) == start
         except (AttributeError, OSError):
             return False
 

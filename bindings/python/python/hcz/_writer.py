@@ -60,7 +60,8 @@ class PackWriter:
     """Writes a pack member by member, in bounded memory, and trains its codebooks on the way.
 
     No member can be read until `close`, and then all can. If a `with` block ends in an exception,
-    or the process dies, a path stays as it was.
+    or the process dies, a path stays as it was, except that `append` leaves an empty pack where
+    there was none.
     """
 
     _writer: _native.Writer | None = None
