@@ -7,12 +7,14 @@ use std::io::Read;
 
 use hcz::Error;
 use hcz::classic::{Codebook, Decoder, Trainer};
+use hcz::files::Kind;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (file, rest) = match input.windows(3).position(|window| window == b"|||") {
         Some(end) => (&input[..end], &input[end + 3..]),
         None => (input, &[][..]),
     };
+    let _ = (Kind::of(file), Kind::of(rest));
     check_training_on(rest);
     let Ok(book) = Codebook::from_bytes(file) else {
         return;

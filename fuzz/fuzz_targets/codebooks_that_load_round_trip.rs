@@ -5,7 +5,7 @@ use std::io::Read;
 
 use fastrand::Rng;
 use hcz::internal::codebook_on_demand;
-use hcz::{Compressor, Effort};
+use hcz::{Codebook, Compressor, Decompressor, Effort};
 use hcz_fuzz::agreement::{Shelf, load_alike, seal};
 use hcz_fuzz::plain::Book;
 
@@ -15,22 +15,46 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if file != input {
         assert!(load_alike(input).is_err());
     }
-    let (size, copy) = (file.len() as u64, file.clone());
-    let on_demand =
-        codebook_on_demand(size, move |at, buffer| (&copy[at as usize..]).read_exact(buffer));
+    assert_eq!(Codebook::read_from(&file[..]).is_ok(), Codebook::from_bytes(&file[..]).is_ok());
     let Ok((real, plain)) = load_alike(&file) else {
-        return;
+        // Loading on demand checks only the head, so such a codebook may still come into use.
+        return on_demand(file).into_iter().for_each(|book| use_despite_damage(&book, input));
     };
     let text = text_for(&plain);
-    let compressors =
-        [Effort::Fast, Effort::Best].map(|effort| Compressor::new(&real).with_effort(effort));
-    let shelf = Shelf { real: vec![on_demand.unwrap()], plain: vec![plain] };
-    for mut compressor in compressors {
-        let mut data = Vec::new();
-        compressor.compress(&text, &mut data);
+    let shelf = Shelf { real: vec![on_demand(file.clone()).unwrap()], plain: vec![plain] };
+    for effort in [Effort::Fast, Effort::Best] {
+        let data = compress(&real, effort, &text);
         assert!(shelf.decode_alike(&data).unwrap().text == text);
+        assert!(compress(&on_demand(file.clone()).unwrap(), effort, &text) == data);
+    }
+    if let Some(book) = input.last().and_then(|&byte| with_damaged_tail(file, byte)) {
+        use_despite_damage(&book, &text);
     }
 });
+
+fn on_demand(file: Vec<u8>) -> hcz::Result<Codebook> {
+    let size = file.len() as u64;
+    codebook_on_demand(size, move |at, buffer| (&file[at as usize..]).read_exact(buffer))
+}
+
+/// Changes a byte near the end and leaves its check wrong. Gives nothing if that is in the head.
+fn with_damaged_tail(mut file: Vec<u8>, place: u8) -> Option<Codebook> {
+    *file.iter_mut().nth_back(32 * usize::from(place))? ^= 1;
+    on_demand(file).ok()
+}
+
+fn compress(book: &Codebook, effort: Effort, text: &[u8]) -> Vec<u8> {
+    let mut data = Vec::new();
+    Compressor::new(book).with_effort(effort).compress(text, &mut data);
+    data
+}
+
+/// What is written against a damaged codebook must not depend on the damaged part.
+fn use_despite_damage(book: &Codebook, text: &[u8]) {
+    let mut restored = Vec::new();
+    Decompressor::new(book).decompress(&compress(book, Effort::Fast, text), &mut restored).unwrap();
+    assert!(restored == text);
+}
 
 /// Mostly the codebook's own tokens and passages, at a length for any number of lanes.
 fn text_for(book: &Book) -> Vec<u8> {

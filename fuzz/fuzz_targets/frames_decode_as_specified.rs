@@ -22,6 +22,19 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut read = Vec::new();
     assert_eq!(decoder.read_to_end(&mut read).is_ok(), outcome.is_ok());
     assert!(read == streamed);
+    // Starting threads is slow too.
+    if input.len() % 16 == 1 {
+        let mut threaded = Vec::new();
+        let result = decompressor().with_threads(2).decompress_stream(&data[..], &mut threaded);
+        assert!(result.is_ok() == outcome.is_ok() && threaded == streamed);
+    }
+    // A seek that comes before any read passes over blocks without decoding them.
+    let mut unread = Decoder::new(Cursor::new(&data), decompressor());
+    let third = streamed.len() / 3;
+    let (end, rest) = (unread.seek(SeekFrom::End(0)), read_from(&mut unread, third));
+    if outcome.is_ok() {
+        assert!(end.unwrap() == streamed.len() as u64 && rest.unwrap() == streamed[third..]);
+    }
     if !is_mended {
         return;
     }

@@ -1,13 +1,15 @@
 //! A pack is read as the specification says, or refused as it is, and extraction stays in its folder.
 #![no_main]
 
+use std::io::Read;
 use std::path::Path;
 use std::sync::LazyLock;
 use std::{fs, process};
 
 use hcz::files::pack::{Extraction, PackFile, Selection};
 use hcz::files::{Error, Notice, Observer, os};
-use hcz::{Pack, Pattern};
+use hcz::internal::search::Split;
+use hcz::{Pack, PackOptions, PackWriter, Pattern};
 use hcz_fuzz::pack_agreement::{mend_checks, read_alike};
 use hcz_fuzz::plain::pack::DecodedPack;
 
@@ -22,18 +24,45 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         return;
     }
     let verdict = read_alike(&data);
-    let Ok(pack) = Pack::from_source(data) else { return };
+    let Ok(pack) = Pack::from_source(data.clone()) else { return };
     let sizes = pack.members().flatten().map(|member| member.size());
     if sizes.fold(0, u64::saturating_add) > 16 * MOST_TEXT as u64 {
         return;
     }
-    // A forged index may hide lines, so this only has to end.
+    // A forged index may hide lines, so these only have to end.
     pack.search(&PATTERN).for_each(drop);
-    // Extraction takes far longer than reading, so only one damaged pack in 16 gets it.
+    let mut split = Split::new(&pack, 2..u64::MAX, b"water");
+    while split.advance(|_, _, _| ()).is_ok_and(|has_more| has_more) {}
+    for member in pack.members().flatten() {
+        let mut bytes = Vec::new();
+        let streamed = pack.reader(&member).read_to_end(&mut bytes).map(|_| bytes);
+        assert!(streamed.ok() == pack.read(&member).ok());
+    }
+    // Files take far longer than reading, so only one damaged pack in 16 gets this far.
     if verdict.is_ok() || input.iter().fold(0, |all, byte| all ^ byte) < 16 {
+        append(&data, verdict.as_ref().ok());
         extract(pack, verdict.ok(), input.len().is_multiple_of(2));
     }
 });
+
+/// An append reads the tables, the codebook and the index, and must keep every member.
+fn append(data: &[u8], before: Option<&DecodedPack>) {
+    const NAME: &[u8] = b"appended by the fuzz target";
+    let path = std::env::temp_dir().join(format!("hcz-fuzz-{}.hcp", process::id()));
+    fs::write(&path, data).unwrap();
+    let result = PackWriter::append(&path, PackOptions::default()).and_then(|mut writer| {
+        writer.add(NAME, b"more water\n")?;
+        writer.finish()
+    });
+    let appended = fs::read(&path).unwrap();
+    fs::remove_file(path).unwrap();
+    let Some(before) = before else { return };
+    result.unwrap();
+    let after = read_alike(&appended).unwrap();
+    for member in before.members.values().filter(|member| member.name != NAME) {
+        assert!(after.bytes_of(&after.members[&member.name]) == before.bytes_of(member));
+    }
+}
 
 struct Silent;
 
