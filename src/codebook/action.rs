@@ -53,7 +53,7 @@ impl Action {
     }
 
     #[inline(always)]
-    fn form(self) -> usize {
+    pub(crate) fn form(self) -> usize {
         self.0 as usize % (1 << FORM_BITS)
     }
 
@@ -66,6 +66,12 @@ impl Action {
     #[inline(always)]
     pub(crate) fn is_copy(self) -> bool {
         self.form() == COPY
+    }
+
+    /// Its length, if it is a direct token.
+    #[inline(always)]
+    pub(crate) fn direct_length(self) -> Option<usize> {
+        (1..=WINDOW).contains(&self.form()).then_some(self.form())
     }
 
     /// Whether it is a direct token of `length` bytes, which is 1 to `WINDOW`.
@@ -82,7 +88,12 @@ impl Action {
     /// For a copy.
     #[inline(always)]
     pub(crate) fn brings_distance(self) -> bool {
-        self.operand() & 1 == 1
+        Self::operand_brings_distance(self.operand())
+    }
+
+    #[inline(always)]
+    pub(crate) fn operand_brings_distance(operand: usize) -> bool {
+        operand & 1 == 1
     }
 
     /// For a copy or a direct token.

@@ -1,6 +1,6 @@
 //! The fixed part of every alphabet: the symbols for LZ77 copies, and the groups of distances.
 
-use crate::huffman::{Group, MAX_TABLES, VALUE_BITS};
+use crate::huffman::{Group, MAX_DIRECT_TABLES, VALUE_BITS};
 
 /// The most bytes in a block, and so the furthest that a copy reaches within one.
 pub(crate) const MAX_BLOCK: usize = 1 << 20;
@@ -26,7 +26,7 @@ pub(crate) const COPY_GROUPS: usize = 2 * (bucket(EXACT_LENGTHS) + 1);
 
 pub(crate) const MAX_DISTANCE_GROUPS: usize = distance_group_count(MAX_PASSAGE_BYTES);
 pub(crate) const MAX_DISTANCE_TABLES: usize = position_class(MAX_BLOCK);
-const _: () = assert!(MAX_DISTANCE_TABLES <= MAX_TABLES);
+const _: () = assert!(MAX_DISTANCE_TABLES <= MAX_DIRECT_TABLES);
 /// What a repeat uses before any copy has given a distance.
 pub(crate) const FIRST_DISTANCE: usize = 1;
 
@@ -82,7 +82,13 @@ pub(super) fn distance_groups(passage_bytes: usize) -> Vec<Group> {
 /// One class for positions below 64, and one for each power of two after: later copies reach further.
 #[inline(always)]
 pub(crate) const fn position_class(position: usize) -> usize {
-    (position | 32).ilog2() as usize - 5
+    // `ilog2` would compile to `bsr`, which is slow on AMD's processors.
+    (32usize.leading_zeros() - (position | 32).leading_zeros()) as usize
+}
+
+/// A position of `class`, and from class 1 on the first.
+pub(crate) const fn first_of_class(class: usize) -> usize {
+    32 << class
 }
 
 #[cfg(test)]

@@ -1,12 +1,12 @@
 //! From bits to symbols and distances.
 
 use super::model::Model;
-use crate::huffman::DecodeTables;
+use crate::huffman::{DecodeTables, DirectTables};
 
 #[derive(Default)]
 pub(crate) struct Decoding {
     pub(crate) symbols: DecodeTables,
-    pub(crate) distances: DecodeTables,
+    pub(crate) distances: DirectTables,
 }
 
 impl Decoding {

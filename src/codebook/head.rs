@@ -1,5 +1,7 @@
 //! Reads and validates the fields of a codebook's head, as `docs/format.md` specifies them.
 
+use std::borrow::Cow;
+use std::hint::cold_path;
 use std::ops::Range;
 
 use super::action::Action;
@@ -46,19 +48,18 @@ pub(super) fn parse(preamble: Preamble, file: Vec<u8>) -> Result<(CodebookId, Mo
     let code_lengths = fields.code_lengths(table_count, groups.len())?;
     let distance_lengths = fields.code_lengths(distance_table_count, distance_groups.len())?;
     let next_tables = fields.next_tables(table_count, token_count + copy_groups.len())?;
-    let next_table = |index: usize| next_tables.get(index).copied().unwrap_or(0);
+    let (after_tokens, after_copies) = next_tables.split_at(token_count);
 
-    let mut tokens =
-        fields.tokens(token_count, preamble.head_length - CHECKSUM_BYTES, next_table)?;
+    let mut tokens = fields.tokens(after_tokens, preamble.head_length - CHECKSUM_BYTES)?;
     ensure(
         !has_copies || tokens.has_every_byte(&file),
         "a single byte is missing from its tokens",
     )?;
-    for (index, group) in copy_groups.iter().enumerate() {
+    for (group, &next_table) in copy_groups.iter().zip(after_copies) {
         tokens.actions.extend(group.values().map(|symbol| {
             let place = symbol as usize - token_count;
             let length = copies::length_at(place % LENGTH_SYMBOLS);
-            Action::copy(length, place >= LENGTH_SYMBOLS, next_table(token_count + index))
+            Action::copy(length, place >= LENGTH_SYMBOLS, next_table)
         }));
     }
     tokens.actions.resize(tokens.actions.len().next_power_of_two(), Action::default());
@@ -141,44 +142,35 @@ impl<'a> Fields<'a> {
         Ok(lengths)
     }
 
-    /// Nothing if there is one table.
-    fn next_tables(&mut self, table_count: usize, count: usize) -> Result<&'a [u8]> {
-        let next_tables = self.bytes(if table_count > 1 { count } else { 0 })?;
+    fn next_tables(&mut self, table_count: usize, count: usize) -> Result<Cow<'a, [u8]>> {
+        if table_count == 1 {
+            return Ok(vec![0; count].into());
+        }
+        let next_tables = self.bytes(count)?;
         let highest = next_tables.iter().copied().fold(0, u8::max);
         ensure(usize::from(highest) < table_count, "a symbol names a table that is not there")?;
-        Ok(next_tables)
+        Ok(next_tables.into())
     }
 
     /// Reads the tokens' lengths. All that remains must be their bytes, which end at `end` in the file.
-    fn tokens(
-        &mut self,
-        count: usize,
-        end: usize,
-        next_table: impl Fn(usize) -> u8,
-    ) -> Result<TokenList> {
-        let mut lengths = *self;
-        if memchr::memchr(0, self.bytes(count)?).is_some() {
-            *self = lengths;
-            (0..count).try_for_each(|_| self.token_length().map(drop))?;
+    fn tokens(&mut self, next_tables: &[u8], end: usize) -> Result<TokenList> {
+        let (count, mut from_start) = (next_tables.len(), *self);
+        let lengths = self.bytes(count)?;
+        if memchr::memchr(0, lengths).is_none() {
+            let lengths = lengths.iter().map(|&length| usize::from(length));
+            return TokenList::new(lengths, next_tables, end - self.0.len()..end);
         }
-        let mut start = end - self.0.len();
-        let mut tokens = TokenList::with_capacity(count);
-        for token in 0..count {
-            let length = lengths.token_length()?;
-            ensure(length <= end - start, "the tokens do not fill their section")?;
-            tokens.push(start, length, next_table(token));
-            start += length;
-        }
-        ensure(start == end, "the tokens do not fill their section")?;
-        Ok(tokens)
+        let lengths: Vec<u16> =
+            (0..count).map(|_| from_start.token_length()).collect::<Result<_>>()?;
+        let lengths = lengths.into_iter().map(usize::from);
+        TokenList::new(lengths, next_tables, end - from_start.0.len()..end)
     }
 
-    #[inline(always)]
-    fn token_length(&mut self) -> Result<usize> {
+    fn token_length(&mut self) -> Result<u16> {
         if let length @ 1.. = self.byte()? {
             return Ok(length.into());
         }
-        let length = self.number(2)?;
+        let length = self.number(2)? as u16;
         ensure(length > u8::MAX.into(), "a short token's length is in the long form")?;
         Ok(length)
     }
@@ -192,20 +184,31 @@ struct TokenList {
 }
 
 impl TokenList {
-    fn with_capacity(count: usize) -> Self {
-        let actions = Vec::with_capacity((count + COPY_SYMBOLS).next_power_of_two());
-        Self { actions, indirect: Vec::new(), single_bytes: Vec::new() }
-    }
-
-    #[inline(always)]
-    fn push(&mut self, start: usize, length: usize, next_table: u8) {
-        if length == 1 {
-            self.single_bytes.push(start as u32);
-        }
-        self.actions.push(Action::token(start, length, next_table).unwrap_or_else(|| {
-            self.indirect.push(start as u32..(start + length) as u32);
-            Action::indirect_token(self.indirect.len() - 1, next_table)
+    /// For tokens that must fill `section` of the file.
+    fn new(
+        lengths: impl Iterator<Item = usize>,
+        next_tables: &[u8],
+        section: Range<usize>,
+    ) -> Result<Self> {
+        let mut actions =
+            Vec::with_capacity((next_tables.len() + COPY_SYMBOLS).next_power_of_two());
+        let (mut indirect, mut single_bytes, mut end) =
+            (Vec::new(), Vec::new(), section.start as u64);
+        actions.extend(lengths.zip(next_tables).map(|(length, &next_table)| {
+            let start = end as usize;
+            end += length as u64;
+            if length == 1 {
+                cold_path();
+                single_bytes.push(start as u32);
+            }
+            Action::token(start, length, next_table).unwrap_or_else(|| {
+                cold_path();
+                indirect.push(start as u32..end as u32);
+                Action::indirect_token(indirect.len() - 1, next_table)
+            })
         }));
+        ensure(end == section.end as u64, "the tokens do not fill their section")?;
+        Ok(Self { actions, indirect, single_bytes })
     }
 
     fn has_every_byte(&self, file: &[u8]) -> bool {

@@ -276,7 +276,8 @@ fn by_preference<T>(
 ) -> (T, usize) {
     loop {
         let preferred = select_unpredictable(lengths & edges != 0, lengths & edges, lengths);
-        let length = (preferred | 0b10).ilog2() as usize;
+        // `ilog2` would compile to `bsr`, which is slow on AMD's processors.
+        let length = (!preferred.leading_zeros() % u32::BITS) as usize;
         if let Some(found) = accept(length) {
             return (found, length);
         }

@@ -24,13 +24,13 @@ pub(super) enum Layout {
 }
 
 impl Layout {
-    /// Each lane adds about 16 bits, so few symbols get few lanes. At the first threshold that is 3%
-    /// of the payload, and at the others 1%.
+    /// Each lane adds about 16 bits, so few symbols get few lanes. At the first threshold that is 4%
+    /// of the payload, and at the others 2% and 1%.
     pub(super) fn lanes_for(symbol_count: usize) -> usize {
         match symbol_count {
-            ..48 => 1,
-            48..384 => 2,
-            384..1024 => 4,
+            ..32 => 1,
+            32..128 => 2,
+            128..512 => 4,
             _ => MAX_LANES,
         }
     }

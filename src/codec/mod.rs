@@ -13,7 +13,7 @@ mod scratch;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use decode::{BlockDecoder, MAX_SHORT, Short, ShortDecoder, Version};
+pub(crate) use decode::{BlockDecoder, MAX_SHORT, Short, ShortDecoder, Version, ends_at};
 pub use encode::Fit;
 pub(crate) use encode::{BlockEncoder, looks_random};
 pub(crate) use parse::{Parse, Parser, Text, index_passages};

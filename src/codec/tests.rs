@@ -45,7 +45,7 @@ fn round_trip(book: &Codebook, effort: Effort, text: &[u8]) -> (Layout, usize) {
 #[test]
 fn more_symbols_get_more_lanes() {
     let (book, _) = book_with_passages();
-    let layouts = [100, 2000, 8000, 100_000]
+    let layouts = [100, 700, 2000, 100_000]
         .map(|length| round_trip(&book, Effort::Fast, &words(&mut Rng::with_seed(2), length)).0);
     assert_eq!(layouts, [1, 2, 4, 8].map(Layout::Lanes));
 }

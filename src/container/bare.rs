@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::block::{read_varint, write_varint};
 use super::input::{Input, SliceInput};
-use crate::codec::{BlockDecoder, BlockEncoder, MAX_BLOCK, MAX_SHORT};
+use crate::codec::{BlockDecoder, BlockEncoder, MAX_BLOCK, MAX_SHORT, Version};
 use crate::{Codebook, Effort, Error, Result};
 
 /// The first bytes of the two longer forms. The short form starts with a 0 bit, as every payload
@@ -57,13 +57,13 @@ pub(super) fn short_bits(record: &[u8]) -> Option<Range<usize>> {
     (first < STORED && last != 0).then(|| 1..8 * record.len() - 1 - last.trailing_zeros() as usize)
 }
 
-/// Hands the text of `record` to `deliver`, in pieces of at most `limit` bytes in all.
+/// Appends the text of `record`, of at most `limit` bytes. After an error, `out` may end in any bytes.
 pub(super) fn read(
     decoder: &mut BlockDecoder,
     book: &Codebook,
     record: &[u8],
     limit: u64,
-    mut deliver: impl FnMut(&[u8]),
+    out: &mut Vec<u8>,
 ) -> Result<()> {
     let mut left = limit;
     let mut admit = |length: usize| {
@@ -72,7 +72,7 @@ pub(super) fn read(
     };
     match record.split_first() {
         None => {}
-        Some((&STORED, text)) => admit(text.len()).map(|()| deliver(text))?,
+        Some((&STORED, text)) => admit(text.len()).map(|()| out.extend_from_slice(text))?,
         Some((&BLOCKS, blocks)) => {
             let mut input = SliceInput::new(blocks);
             while input.position() == 0 || !input.peek(1)?.is_empty() {
@@ -82,17 +82,17 @@ pub(super) fn read(
                 }
                 admit(length)?;
                 let payload = input.take(payload_length)?;
-                deliver(if payload_length == length {
-                    payload
+                if payload_length == length {
+                    out.extend_from_slice(payload);
                 } else {
-                    decoder.decode(book, payload, length)?
-                });
+                    decoder.append(Version::Two, book, payload, length, out)?;
+                }
             }
         }
         Some(_) => {
             let bits = short_bits(record).ok_or_else(|| Error::damaged("not a bare record"))?;
             let text = decoder.decode_bits(book, record, bits, MAX_SHORT)?;
-            admit(text.len()).map(|()| deliver(text))?;
+            admit(text.len()).map(|()| out.extend_from_slice(text))?;
         }
     }
     Ok(())

@@ -56,7 +56,7 @@ pub(super) struct BlockHeader {
 
 impl BlockHeader {
     /// Reads the header of the block that follows `offset` original bytes. `None` for a change mark.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(
         input: &mut impl Input,
         version: Version,
@@ -108,18 +108,39 @@ impl BlockHeader {
         book: &Codebook,
         payload: &'a [u8],
     ) -> Result<&'a [u8]> {
-        let text = if self.is_stored() {
-            payload
+        if self.is_stored() {
+            return self.check(payload).map(|()| payload);
+        }
+        decoder.keep(|decoder, text| self.append(decoder, book, payload, text))
+    }
+
+    /// Appends the block's original bytes to `out`. After an error, that may end in any bytes.
+    #[inline]
+    pub(super) fn append(
+        &self,
+        decoder: &mut BlockDecoder,
+        book: &Codebook,
+        payload: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let start = out.len();
+        if self.is_stored() {
+            out.extend_from_slice(payload);
         } else {
-            decoder.decode_as(self.version, book, payload, self.length)?
-        };
+            decoder.append(self.version, book, payload, self.length, out)?;
+        }
+        self.check(&out[start..])
+    }
+
+    #[inline]
+    fn check(&self, text: &[u8]) -> Result<()> {
         if !self.vouches_for(text) {
             return Err(Error::damaged(format!(
                 "the block at original byte {} fails its checksum",
                 self.place.offset
             )));
         }
-        Ok(text)
+        Ok(())
     }
 }
 
@@ -131,7 +152,7 @@ pub(super) fn write_varint(mut value: usize, out: &mut Vec<u8>) {
     out.push(value as u8);
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn read_varint(input: &mut impl Input) -> Result<usize> {
     let mut value = 0;
     for index in 0..MAX_VARINT_BYTES {

@@ -2,7 +2,7 @@
 
 use super::block::BlockHeader;
 use super::books::{Books, Supply};
-use super::input::Input;
+use super::input::{Input, SliceInput};
 use super::sizes::Sizes;
 use super::walk::{Item, Walk};
 use crate::codec::BlockDecoder;
@@ -90,6 +90,28 @@ impl BlockReader {
         header.open(&mut self.decoder, self.books.current(), payload)
     }
 
+    /// Appends the text of `data` to `out`. After an error, that may end in any bytes.
+    pub(super) fn append_all(&mut self, data: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        let (mut walk, mut input) = (Walk::default(), SliceInput::new(data));
+        while let Some(header) = self.next(&mut walk, &mut input)? {
+            if self.is_worth_threads(header, &walk) {
+                return self.read_rest_in_parallel(header, &mut walk, &mut input, |text| {
+                    out.extend_from_slice(text);
+                    Ok(())
+                });
+            }
+            let payload = input.take(header.payload_length)?;
+            header.append(&mut self.decoder, self.books.current(), payload, out)?;
+        }
+        Ok(())
+    }
+
+    /// Whether to go on with several threads from the block of `header`, which `walk` has just met.
+    fn is_worth_threads(&self, header: BlockHeader, walk: &Walk) -> bool {
+        let is_one_of_several = !header.place.is_last || walk.text_position > header.length as u64;
+        self.threads > 1 && header.length >= WORTH_A_THREAD && is_one_of_several
+    }
+
     pub(super) fn read_all(
         &mut self,
         input: &mut (impl Input + Send),
@@ -97,9 +119,7 @@ impl BlockReader {
     ) -> Result<Sizes> {
         let mut walk = Walk::default();
         while let Some(header) = self.next(&mut walk, input)? {
-            let is_one_of_several =
-                !header.place.is_last || walk.text_position > header.length as u64;
-            if self.threads > 1 && header.length >= WORTH_A_THREAD && is_one_of_several {
+            if self.is_worth_threads(header, &walk) {
                 self.read_rest_in_parallel(header, &mut walk, input, deliver)?;
                 break;
             }

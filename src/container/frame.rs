@@ -62,7 +62,7 @@ fn trailing_junk(position: u64) -> Error {
     Error::damaged(format!("trailing junk at byte {position}"))
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn read_header(input: &mut impl Input) -> Result<(Version, BookSource)> {
     let position = input.position();
     let start = input.peek(MAGIC.len())?;

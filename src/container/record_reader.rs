@@ -10,8 +10,8 @@ use super::books::Supply;
 use super::frame::{self, BookSource};
 use super::input::{Input, SliceInput};
 use super::records::Records;
-use crate::codec::{MAX_SHORT, Short, ShortDecoder, Version};
-use crate::huffman::{PEEK_PADDING, peek_bits};
+use crate::codec::{MAX_SHORT, Short, ShortDecoder, Version, ends_at};
+use crate::huffman::PEEK_PADDING;
 use crate::{Codebook, Error, Result};
 
 /// Appends the text of one record to `out`, or nothing if that fails.
@@ -24,16 +24,18 @@ pub(super) fn read_one(
     let length_before = out.len();
     let result = match form {
         Form::Framed => {
-            let deliver = |text: &[u8]| {
-                out.extend_from_slice(text);
-                Ok(())
-            };
-            blocks.read_all(&mut SliceInput::new(record), deliver).map(drop)
+            // Most records are like this, and on a short one a walk through its frame takes a tenth of the time.
+            if let Supply::One(book) = &blocks.books.supply
+                && let Some((header, payload)) = lone_block(record, book)
+                && header.length as u64 <= blocks.limit
+            {
+                header.append(&mut blocks.decoder, book, payload, out)
+            } else {
+                blocks.append_all(record, out)
+            }
         }
-        Form::Bare => only_book(&blocks.books.supply).and_then(|book| {
-            let deliver = |text: &[u8]| out.extend_from_slice(text);
-            bare::read(&mut blocks.decoder, book, record, blocks.limit, deliver)
-        }),
+        Form::Bare => only_book(&blocks.books.supply)
+            .and_then(|book| bare::read(&mut blocks.decoder, book, record, blocks.limit, out)),
     };
     result.inspect_err(|_| out.truncate(length_before))
 }
@@ -86,10 +88,8 @@ impl ChunkReader {
                 let is_intact = |&(text, end_bit): &(&[u8], usize)| match form {
                     Form::Bare => end_bit == short.bits.end,
                     Form::Framed => {
-                        let padding = short.bits.end.wrapping_sub(end_bit);
-                        padding < 8
-                            && peek_bits(&chunk.bytes, end_bit).leading_zeros() as usize >= padding
-                            && self.headers[index].vouches_for(text)
+                        let record = &chunk.bytes[..short.bits.end / 8];
+                        ends_at(record, end_bit) && self.headers[index].vouches_for(text)
                     }
                 };
                 match outcome.filter(is_intact) {
@@ -117,7 +117,11 @@ impl ChunkReader {
             let short = match form {
                 Form::Bare => bare::short_bits(record).map(|bits| Short { bits, max_length }),
                 Form::Framed => {
-                    let found = lone_short_block(record, book).filter(|it| it.length <= max_length);
+                    let found = lone_block(record, book).and_then(|(header, payload)| {
+                        let has_one_lane = !header.is_stored() && *payload.first()? < 0x80;
+                        (has_one_lane && header.length <= max_length && !book.is_built_in())
+                            .then_some(header)
+                    });
                     self.headers.push(found.unwrap_or_default());
                     found.map(|BlockHeader { payload_length, length, .. }| Short {
                         bits: 8 * (record.len() - payload_length) + 1..8 * record.len(),
@@ -133,17 +137,14 @@ impl ChunkReader {
     }
 }
 
-/// The header of the only block of `record`, if that names `book` and is coded in one lane.
-#[inline]
-fn lone_short_block(record: &[u8], book: &Codebook) -> Option<BlockHeader> {
+/// The header and the payload of the only block of `record`, if that names `book`.
+#[inline(always)]
+fn lone_block<'a>(record: &'a [u8], book: &Codebook) -> Option<(BlockHeader, &'a [u8])> {
     let mut input = SliceInput::new(record);
-    if frame::read_header(&mut input).ok()? != (Version::Two, BookSource::Named(book.id()))
-        || book.is_built_in()
-    {
+    if frame::read_header(&mut input).ok()? != (Version::Two, BookSource::Named(book.id())) {
         return None;
     }
     let header = BlockHeader::read(&mut input, Version::Two, 0).ok()??;
-    let payload = input.peek(0).ok()?;
-    let is_whole = header.place.is_last && payload.len() == header.payload_length;
-    (is_whole && !header.is_stored() && *payload.first()? < 0x80).then_some(header)
+    let payload = &record[input.position() as usize..];
+    (header.place.is_last && payload.len() == header.payload_length).then_some((header, payload))
 }

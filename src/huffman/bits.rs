@@ -7,12 +7,10 @@ pub(crate) const PEEK_PADDING: [u8; 8] = [0; 8];
 /// Bits past the end read as zero, so callers check their position once, when they finish.
 #[inline(always)]
 pub(crate) fn peek_bits(padded: &[u8], position: usize) -> u64 {
-    let start = position / 8;
-    let Some(&word) = padded.get(start..start + 8).and_then(<[u8]>::first_chunk) else {
-        std::hint::cold_path();
-        return 0;
-    };
-    u64::from_be_bytes(word) << (position % 8)
+    // In this form, the compiler sees that the word is in bounds.
+    let last_start = padded.len().checked_sub(PEEK_PADDING.len()).expect("bits are padded");
+    let start = (position / 8).min(last_start);
+    u64::from_be_bytes(padded[start..start + 8].as_chunks().0[0]) << (position % 8)
 }
 
 /// Reads fields one after another, where speed matters little.

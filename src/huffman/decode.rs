@@ -1,17 +1,17 @@
 //! Decoding with two-level look-up tables.
 
-use super::canonical::canonical_codes;
+use super::canonical::codes_by_length;
 use super::group::{COUNT_BITS, Group, VALUE_BITS};
 use super::masked::Masked;
 
 /// Turns the top bits of a word into a value with one shift and one addition. The low
 /// `COUNT_BITS` are the shift; the others are what to add, modulo 2^`VALUE_BITS`.
-#[derive(Clone, Copy, Default, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, bytemuck::Zeroable)]
 pub(crate) struct Entry(u32);
 
 impl Entry {
     /// For the values of `group`, whose code is `code` and has `length` bits.
-    fn new(group: Group, code: u32, length: u8) -> Self {
+    pub(super) fn new(group: Group, code: u32, length: u8) -> Self {
         let addend = group.first.wrapping_sub(code << group.index_bits);
         Self(addend << COUNT_BITS | u32::from(64 - length - group.index_bits))
     }
@@ -28,9 +28,10 @@ impl Entry {
         items.get(self.sum(bits))
     }
 
+    /// Only its low `VALUE_BITS` count. A rotation takes one instruction less than a shift.
     #[inline(always)]
     fn sum(self, bits: u64) -> u32 {
-        (bits.wrapping_shr(self.0) as u32).wrapping_add(self.0 >> COUNT_BITS)
+        (bits.wrapping_shr(self.0) as u32).wrapping_add(self.0.rotate_right(COUNT_BITS))
     }
 
     /// `bits` without those that the value takes.
@@ -69,48 +70,52 @@ pub(crate) struct DecodeTables {
     roots: Box<Roots>,
     /// A power of two of them.
     leaves: Vec<Entry>,
-    codes: Vec<u32>,
 }
 
 impl Default for DecodeTables {
     fn default() -> Self {
-        Self { roots: bytemuck::zeroed_box(), leaves: Vec::new(), codes: Vec::new() }
+        Self { roots: bytemuck::zeroed_box(), leaves: Vec::new() }
     }
 }
 
 impl DecodeTables {
     /// `lengths` holds one table after another, each with a length for every group.
     pub(crate) fn load(&mut self, groups: &[Group], lengths: &[u8]) {
-        let Self { roots, leaves, codes } = self;
+        let Self { roots, leaves } = self;
         // Few tables need more, and memory that is zeroed costs nothing until it is touched.
         if leaves.len() < 4 * lengths.len() || leaves.is_empty() {
             *leaves = bytemuck::zeroed_vec((4 * lengths.len()).next_power_of_two());
         }
+        let root_of =
+            |code: u32, length: u8| (code << ROOT_BITS >> length) as usize % (1 << ROOT_BITS);
         let mut end = 0;
         for (lengths, roots) in lengths.chunks(groups.len()).zip(roots.iter_mut()) {
-            codes.clear();
-            codes.extend(canonical_codes(lengths));
-            let coded = || groups.iter().zip(lengths).zip(&*codes).filter(|it| *it.0.1 > 0);
-            let root_of = |code: u32, length: u8| (code << ROOT_BITS >> length) as usize;
+            let mut codes = codes_by_length(lengths);
             let mut depths = [ROOT_BITS; 1 << ROOT_BITS];
-            for ((_, &length), &code) in coded() {
-                let depth = &mut depths[root_of(code, length)];
-                *depth = length.max(*depth);
+            for (length, codes) in (0..).zip(&codes).skip(ROOT_BITS.into()) {
+                if !codes.is_empty() {
+                    depths[root_of(codes.start, length)..=root_of(codes.end - 1, length)]
+                        .fill(length);
+                }
             }
             let mut places = [0; 1 << ROOT_BITS];
             for (prefix, root) in roots.iter_mut().enumerate() {
-                let below = Group { first: end as u32, index_bits: depths[prefix] - ROOT_BITS };
+                let below = Group { first: end, index_bits: depths[prefix] - ROOT_BITS };
                 *root = Entry::new(below, prefix as u32, ROOT_BITS);
-                places[prefix] = end;
-                end = below.values().end as usize;
+                places[prefix] = end.wrapping_sub((prefix as u32) << below.index_bits);
+                end = below.values().end;
             }
-            leaves.resize(leaves.len().max(end.next_power_of_two()), Entry::default());
-            for ((&group, &length), &code) in coded() {
-                let root = root_of(code, length);
+            leaves.resize(leaves.len().max(end.next_power_of_two() as usize), Entry::default());
+            for (&group, &length) in groups.iter().zip(lengths).filter(|it| *it.1 > 0) {
+                let code = codes[usize::from(length)].start;
+                codes[usize::from(length)].start += 1;
+                let (root, entry) = (root_of(code, length), Entry::new(group, code, length));
                 let spare_bits = depths[root] - length;
-                let index = (code << spare_bits) as usize % (1 << (depths[root] - ROOT_BITS));
-                leaves[places[root] + index..][..1 << spare_bits]
-                    .fill(Entry::new(group, code, length));
+                let first = places[root].wrapping_add(code << spare_bits) as usize;
+                leaves[first] = entry;
+                if spare_bits > 0 {
+                    leaves[first..][..1 << spare_bits].fill(entry);
+                }
             }
         }
     }

@@ -1,14 +1,15 @@
 //! Decodes a whole payload, whatever its layout.
 
-use super::expand::{Cursor, PassageSource, wrong_length};
+use super::output::{Output, wrong_length};
 use super::section::{Section, Workspace, misplaced_lane};
+use super::sources::{Cursor, PassageSource};
 use crate::codebook::built_in::own_alphabet;
 use crate::codebook::window::WINDOW;
 use crate::codebook::{Decoding, PASSAGE, Passage};
 use crate::codec::layout::{LaneHeader, Layout};
 use crate::codec::own_tables::SectionHeader;
 use crate::codec::scratch::scratch;
-use crate::huffman::{BitReader, PEEK_PADDING, peek_bits};
+use crate::huffman::{BitReader, PEEK_PADDING};
 use crate::{Codebook, Error, Result};
 
 /// Of the `.hcz` format.
@@ -26,7 +27,6 @@ pub(crate) struct BlockDecoder {
     workspace: Option<Box<Workspace>>,
     own_tables: Option<Decoding>,
     text: Vec<u8>,
-    length: usize,
 }
 
 impl BlockDecoder {
@@ -37,17 +37,36 @@ impl BlockDecoder {
         payload: &[u8],
         length: usize,
     ) -> Result<&[u8]> {
-        self.decode_as(Version::Two, book, payload, length)
+        self.keep(|this, text| this.append(Version::Two, book, payload, length, text))
     }
 
-    pub(crate) fn decode_as(
+    /// Keeps the text that `append` appends to an empty buffer, until the next call.
+    pub(crate) fn keep(
+        &mut self,
+        append: impl FnOnce(&mut Self, &mut Vec<u8>) -> Result<()>,
+    ) -> Result<&[u8]> {
+        let mut text = std::mem::take(&mut self.text);
+        text.clear();
+        let result = append(self, &mut text).inspect_err(|_| text.clear());
+        self.text = text;
+        result.map(|()| self.decoded())
+    }
+
+    /// What was kept last, unless bits have been decoded since.
+    pub(crate) fn decoded(&self) -> &[u8] {
+        &self.text
+    }
+
+    /// Appends the `length` bytes that `payload` stands for. After an error, `text` may end in any bytes.
+    pub(crate) fn append(
         &mut self,
         version: Version,
         book: &Codebook,
         payload: &[u8],
         length: usize,
-    ) -> Result<&[u8]> {
-        self.decode_with(version, book, Some((book, passage)), payload, length)
+        text: &mut Vec<u8>,
+    ) -> Result<()> {
+        self.append_with(version, book, Some((book, passage)), payload, length, text)
     }
 
     /// The text, of at most `max_length` bytes, for one lane that takes these `bits` of `payload`.
@@ -58,41 +77,29 @@ impl BlockDecoder {
         bits: std::ops::Range<usize>,
         max_length: usize,
     ) -> Result<&[u8]> {
-        self.load(payload);
-        let section =
-            Section::new(book.model(), book.decoding(), &self.padded, Some((book, passage)));
-        let mut cursor = Cursor::new(bits.start);
-        section.one_lane(bits.end, scratch(&mut self.text, max_length + WINDOW), &mut cursor)?;
-        if cursor.bit != bits.end || cursor.position > max_length {
+        let padded = pad(payload, &mut self.padded);
+        let section = Section::new(book.model(), book.decoding(), padded, Some((book, passage)));
+        let (text, mut cursor) =
+            (scratch(&mut self.text, max_length + WINDOW), Cursor::new(bits.start));
+        let length = section.one_lane(bits.end, text, 0, &mut cursor)?;
+        if cursor.bit != bits.end || length > max_length {
             return Err(misplaced_end());
         }
-        self.length = cursor.position;
-        Ok(self.decoded())
+        Ok(&text[..length])
     }
 
-    /// What was decoded last.
-    pub(crate) fn decoded(&self) -> &[u8] {
-        &self.text[..self.length]
-    }
-
-    fn load(&mut self, payload: &[u8]) {
-        self.length = 0;
-        // Lanes start all over the payload, so copying it in order also gets it cached far sooner.
-        self.padded.clear();
-        self.padded.extend_from_slice(payload);
-        self.padded.extend_from_slice(&PEEK_PADDING);
-    }
-
-    fn decode_with(
+    fn append_with(
         &mut self,
         version: Version,
         book: &Codebook,
         passages: Option<PassageSource>,
         payload: &[u8],
         length: usize,
-    ) -> Result<&[u8]> {
-        self.load(payload);
-        let mut reader = BitReader { padded: &self.padded, position: 0 };
+        text: &mut Vec<u8>,
+    ) -> Result<()> {
+        text.reserve(length + WINDOW);
+        let mut output = Output::new(text, length);
+        let mut reader = BitReader { padded: pad(payload, &mut self.padded), position: 0 };
         let header = match version {
             Version::One => match Layout::lanes_in_version_1(length) {
                 1 => None,
@@ -104,64 +111,74 @@ impl BlockDecoder {
             Version::Two => match Layout::read(&mut reader) {
                 Layout::Lanes(lanes) => read_lane_header(&mut reader, lanes),
                 Layout::OwnTables => {
-                    let end = self.decode_sections(reader.position, length)?;
-                    return self.finish(end, length);
+                    let tables = self.own_tables.get_or_insert_default();
+                    let end = decode_sections(reader, tables, &mut self.workspace, output)?;
+                    return check_end(payload, end);
                 }
             },
         };
         let mut cursor = Cursor::new(reader.position);
-        let text = scratch(&mut self.text, length + WINDOW);
-        Section::new(book.model(), book.decoding(), &self.padded, passages).decode(
+        Section::new(book.model(), book.decoding(), reader.padded, passages).decode(
             header,
             &mut self.workspace,
-            text,
+            &mut output,
             &mut cursor,
         )?;
-        self.finish(cursor.bit, length)
+        check_end(payload, cursor.bit)
     }
+}
 
-    /// Decodes sections with their own tables from `bit` on. Gives the bit after them.
-    fn decode_sections(&mut self, bit: usize, length: usize) -> Result<usize> {
-        let (model, padded) = (own_alphabet().model(), &self.padded[..]);
-        let (tables, text) =
-            (self.own_tables.get_or_insert_default(), scratch(&mut self.text, length + WINDOW));
-        let mut cursor = Cursor::new(bit);
-        while cursor.position < length {
-            let mut reader = BitReader { padded, position: cursor.bit };
-            let header = SectionHeader::read(&mut reader)?;
-            let end = match header.text_length {
-                None => length,
-                Some(part) if (1..length - cursor.position).contains(&part) => {
-                    cursor.position + part
-                }
-                Some(_) => return Err(wrong_length()),
-            };
-            let Layout::Lanes(lanes) = Layout::read(&mut reader) else {
-                return Err(Error::damaged("a section of a block has sections of its own"));
-            };
-            let lane_header = read_lane_header(&mut reader, lanes);
-            cursor.bit = reader.position;
-            let (code_lengths, distance_lengths) = header.tables();
-            tables.load(model, code_lengths, distance_lengths);
-            Section::new(model, tables, padded, None).decode(
-                lane_header,
-                &mut self.workspace,
-                &mut text[..end + WINDOW],
-                &mut cursor,
-            )?;
-        }
-        Ok(cursor.bit)
-    }
+/// Lanes start all over a payload, so copying it in order also gets it cached far sooner.
+#[inline]
+fn pad<'a>(payload: &[u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
+    buffer.clear();
+    buffer.extend_from_slice(payload);
+    buffer.extend_from_slice(&PEEK_PADDING);
+    buffer
+}
 
-    /// Checks that only padding follows `end_bit`.
-    fn finish(&mut self, end_bit: usize, length: usize) -> Result<&[u8]> {
-        let payload_length = self.padded.len() - PEEK_PADDING.len();
-        if end_bit.div_ceil(8) != payload_length || peek_bits(&self.padded, end_bit) != 0 {
-            return Err(misplaced_end());
-        }
-        self.length = length;
-        Ok(self.decoded())
+/// Decodes sections with their own tables. Gives the bit after them.
+fn decode_sections(
+    mut reader: BitReader,
+    tables: &mut Decoding,
+    workspace: &mut Option<Box<Workspace>>,
+    mut output: Output,
+) -> Result<usize> {
+    let (model, length) = (own_alphabet().model(), output.end);
+    let mut cursor = Cursor::new(reader.position);
+    while output.position() < length {
+        let header = SectionHeader::read(&mut reader)?;
+        output.end = match header.text_length {
+            None => length,
+            Some(part) if (1..length - output.position()).contains(&part) => {
+                output.position() + part
+            }
+            Some(_) => return Err(wrong_length()),
+        };
+        let Layout::Lanes(lanes) = Layout::read(&mut reader) else {
+            return Err(Error::damaged("a section of a block has sections of its own"));
+        };
+        let lane_header = read_lane_header(&mut reader, lanes);
+        cursor.bit = reader.position;
+        let (code_lengths, distance_lengths) = header.tables();
+        tables.load(model, code_lengths, distance_lengths);
+        let section = Section::new(model, tables, reader.padded, None);
+        section.decode(lane_header, workspace, &mut output, &mut cursor)?;
+        reader.position = cursor.bit;
     }
+    Ok(cursor.bit)
+}
+
+/// Checks that only padding follows `end_bit`.
+fn check_end(payload: &[u8], end_bit: usize) -> Result<()> {
+    if ends_at(payload, end_bit) { Ok(()) } else { Err(misplaced_end()) }
+}
+
+/// Whether fewer than 8 bits of `payload` follow `bit`, and all are zeros.
+#[inline]
+pub(crate) fn ends_at(payload: &[u8], bit: usize) -> bool {
+    let padding = (8 * payload.len()).wrapping_sub(bit);
+    payload.last().is_some_and(|last| padding < 8 && padding <= last.trailing_zeros() as usize)
 }
 
 fn read_lane_header(reader: &mut BitReader, lanes: usize) -> Option<LaneHeader> {
@@ -189,7 +206,7 @@ fn load_passage(book: &Codebook, number: usize) -> Result<&Passage> {
     text[..PASSAGE].copy_from_slice(match payload.len() {
         PASSAGE => &payload,
         _ => decoder
-            .decode_with(Version::Two, book, None, &payload, PASSAGE)
+            .keep(|it, text| it.append_with(Version::Two, book, None, &payload, PASSAGE, text))
             .map_err(|_| Error::damaged("a passage of the codebook does not decode"))?,
     });
     Ok(book.passages().text(number).get_or_init(|| text))

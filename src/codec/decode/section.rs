@@ -2,7 +2,11 @@
 
 use bytemuck::Zeroable;
 
-use super::expand::{Cursor, Expander, Gaps, PassageSource, wrong_length};
+use super::chunk::CHUNK;
+use super::expand::Expander;
+use super::moves::Moves;
+use super::output::{Output, wrong_length};
+use super::sources::{Cursor, DistanceCodes, PassageSource};
 use super::symbols::{Run, SymbolReader};
 use crate::codebook::window::WINDOW;
 use crate::codebook::{Action, Decoding, Model};
@@ -13,7 +17,7 @@ use crate::{Error, Result};
 #[derive(Zeroable)]
 pub(super) struct Workspace {
     runs: [Run; MAX_LANES],
-    gaps: Gaps,
+    moves: Moves,
 }
 
 #[derive(Clone, Copy)]
@@ -32,49 +36,58 @@ impl<'a> Section<'a> {
     ) -> Self {
         Self {
             reader: SymbolReader::new(model, decoding, padded),
-            expander: Expander::new(model, decoding, padded, passages),
+            expander: Expander::new(model, DistanceCodes::new(model, decoding, padded, passages)),
         }
     }
 
-    /// Fills `text`, but for its last window, from the cursor on. With no header there is one lane.
+    /// Fills `output` from the cursor on. With no header there is one lane.
     pub(super) fn decode(
         &self,
         header: Option<LaneHeader>,
         workspace: &mut Option<Box<Workspace>>,
-        text: &mut [u8],
+        output: &mut Output,
         cursor: &mut Cursor,
     ) -> Result<()> {
         if let Some(header) = header {
             let workspace = workspace.get_or_insert_with(bytemuck::zeroed_box);
             match header.lane_count {
-                2 => self.lanes::<2>(&header, workspace, text, cursor),
-                4 => self.lanes::<4>(&header, workspace, text, cursor),
-                _ => self.lanes::<MAX_LANES>(&header, workspace, text, cursor),
+                2 => self.lanes::<2>(&header, workspace, output, cursor),
+                4 => self.lanes::<4>(&header, workspace, output, cursor),
+                _ => self.lanes::<MAX_LANES>(&header, workspace, output, cursor),
             }?;
         } else {
-            self.one_lane(usize::MAX, text, cursor)?;
+            let (start, position) = (output.start, output.position());
+            output.text.resize(start + output.end + WINDOW, 0);
+            let end = self.one_lane(usize::MAX, &mut output.text[start..], position, cursor)?;
+            output.text.truncate(start + end);
         }
-        if cursor.position + WINDOW == text.len() { Ok(()) } else { Err(wrong_length()) }
+        if output.position() == output.end { Ok(()) } else { Err(wrong_length()) }
     }
 
-    /// Decodes until the cursor reaches `end_bit` or the last window of `text`.
+    /// Decodes from `position` in `text`, until the cursor reaches `end_bit` or the text reaches its
+    /// last window. Gives the position then.
     pub(super) fn one_lane(
         &self,
         end_bit: usize,
         text: &mut [u8],
+        mut position: usize,
         cursor: &mut Cursor,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         with_best_instructions(
             #[inline(always)]
             move || {
                 let (reader, expander) = (self.reader.checked(), self.expander);
                 let (mut local, mut action) = (*cursor, Action::default());
-                while local.position + WINDOW < text.len() && local.bit < end_bit {
+                while local.bit < end_bit && position + WINDOW < text.len() {
                     action = reader.one(&mut local.bit, action);
-                    expander.one(action, text, &mut local)?;
+                    let room = &mut text[position..].as_chunks_mut().0[0];
+                    position += match expander.usual_token(action, room) {
+                        Some(length) => length,
+                        None => expander.any_symbol(action, text, position, &mut local)?,
+                    };
                 }
                 *cursor = local;
-                Ok(())
+                Ok(position)
             },
         )
     }
@@ -82,11 +95,11 @@ impl<'a> Section<'a> {
     fn lanes<const LANES: usize>(
         &self,
         header: &LaneHeader,
-        Workspace { runs, gaps }: &mut Workspace,
-        text: &mut [u8],
+        Workspace { runs, moves }: &mut Workspace,
+        output: &mut Output,
         cursor: &mut Cursor,
     ) -> Result<()> {
-        if header.symbol_count > text.len() - WINDOW - cursor.position {
+        if header.symbol_count > output.room() {
             return Err(Error::damaged("a block has more symbols than bytes"));
         }
         let (mut bits, mut ends) = ([0; LANES], [0; LANES]);
@@ -96,39 +109,46 @@ impl<'a> Section<'a> {
             ends[lane] = cursor.bit;
         }
         let runs: &mut [_; LANES] = &mut runs.as_chunks_mut().0[0];
-        for round in header.rounds() {
-            let share = round.len() / LANES;
+        let mut rounds = header.rounds().peekable();
+        // The symbols that are left over go with the last round.
+        loop {
+            let share = rounds.next().map_or(0, |round| round.len() / LANES);
             with_best_instructions(
                 #[inline(always)]
                 || self.reader.round(&mut bits, runs, share),
             );
-            self.expand(runs.iter().map(|run| &run[..share]), text, gaps, cursor)?;
+            let (is_last, mut lengths) = (rounds.peek().is_none(), [share; LANES]);
+            if is_last {
+                let mut action = Action::default();
+                for symbol in &mut runs[LANES - 1][share..][..header.left_over().len()] {
+                    action = self.reader.one(&mut bits[LANES - 1], action);
+                    *symbol = action;
+                }
+                lengths[LANES - 1] += header.left_over().len();
+            }
+            self.expand(runs, &lengths, output, moves, cursor)?;
+            if is_last {
+                return if bits == ends { Ok(()) } else { Err(misplaced_lane()) };
+            }
         }
-        let (left_over, mut action) = (&mut runs[0][..header.left_over().len()], Action::default());
-        for symbol in &mut *left_over {
-            action = self.reader.one(&mut bits[LANES - 1], action);
-            *symbol = action;
-        }
-        self.expand([&*left_over].into_iter(), text, gaps, cursor)?;
-        if bits == ends { Ok(()) } else { Err(misplaced_lane()) }
     }
 
-    fn expand<'r>(
+    /// Expands the first of each run's symbols, as many as `lengths` says.
+    fn expand(
         &self,
-        runs: impl Iterator<Item = &'r [Action]>,
-        text: &mut [u8],
-        gaps: &mut Gaps,
+        runs: &mut [Run],
+        lengths: &[usize],
+        output: &mut Output,
+        moves: &mut Moves,
         cursor: &mut Cursor,
     ) -> Result<()> {
+        let runs = runs.iter_mut().zip(lengths).map(|(run, &length)| {
+            run[length..][..CHUNK].fill(Action::default());
+            run[..length + CHUNK - 1].as_chunks().0
+        });
         with_best_instructions(
             #[inline(always)]
-            move || {
-                let expander = self.expander;
-                for run in runs {
-                    expander.run(run, text, gaps, cursor)?;
-                }
-                Ok(())
-            },
+            move || self.expander.many(runs, moves, output, cursor),
         )
     }
 }

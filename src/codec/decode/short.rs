@@ -5,21 +5,26 @@
 
 use std::ops::Range;
 
-use super::expand::Cursor;
+use super::expand::Expander;
 use super::payload::passage;
 use super::section::Section;
+use super::sources::Cursor;
 use crate::Codebook;
 use crate::codebook::Action;
+use crate::codebook::copies::FIRST_DISTANCE;
 use crate::codebook::window::WINDOW;
 use crate::codec::cpu::with_best_instructions;
 use crate::codec::layout::MAX_LANES;
-use crate::codec::scratch::scratch;
 
 /// The most text in a short payload.
 pub(crate) const MAX_SHORT: usize = 4096;
-/// Each lane's part of the buffer: a few dozen usual records and then room for the longest. It is
-/// no multiple of a page, or the lanes would compete for the same cache sets.
-const REGION: usize = 3 * MAX_SHORT + 5 * 64;
+/// Lanes write to regions of a buffer of this size, so that a mask can stand in for a bounds check.
+const BUFFER: usize = 128 << 10;
+/// Some dozens of usual records, and then room for the longest. It is no multiple of a page, or the
+/// lanes would compete for the same cache sets.
+const REGION: usize = BUFFER / MAX_LANES - 5 * 64;
+
+type Buffer = [u8; BUFFER + WINDOW];
 
 /// The symbols of one payload.
 #[derive(Clone, Default)]
@@ -33,21 +38,9 @@ pub(crate) struct Short {
 /// Where the text of a payload is in the buffer, and the bit after its last symbol.
 type Outcome = Option<(Range<usize>, usize)>;
 
-#[derive(Clone, Copy)]
-struct Lane {
-    cursor: Cursor,
-    previous: Action,
-    payload: usize,
-    end_bit: usize,
-    max_length: usize,
-    /// Where the payload's text starts in the buffer.
-    start: usize,
-    region_end: usize,
-}
-
 #[derive(Default)]
 pub(crate) struct ShortDecoder {
-    text: Vec<u8>,
+    text: Option<Box<Buffer>>,
     outcomes: Vec<Outcome>,
 }
 
@@ -61,84 +54,104 @@ impl ShortDecoder {
         payloads: &[Short],
     ) -> impl Iterator<Item = Option<(&[u8], usize)>> {
         let section = Section::new(book.model(), book.decoding(), padded, Some((book, passage)));
+        let text = &mut **self.text.get_or_insert_with(bytemuck::zeroed_box);
         self.outcomes.clear();
-        let (text, outcomes) = (scratch(&mut self.text, MAX_LANES * REGION), &mut self.outcomes);
+        let outcomes = std::mem::take(&mut self.outcomes);
+        let mut lanes = Lanes { payloads, outcomes, ..Lanes::default() };
         with_best_instructions(
             #[inline(always)]
-            || take_turns(section, &mut Queue { payloads, outcomes }, text),
+            || lanes.run(section, text),
         );
-        self.outcomes.iter().map(|it| it.clone().map(|(span, bit)| (&self.text[span], bit)))
+        self.outcomes = lanes.outcomes;
+        let text = &*text;
+        self.outcomes.iter().map(move |it| it.clone().map(|(span, bit)| (&text[span], bit)))
     }
 }
 
-/// The payloads, of which those that have an outcome have been handed to a lane.
-struct Queue<'a> {
+/// The payloads that are being decoded, one in each lane. Positions are in the buffer.
+#[derive(Default)]
+struct Lanes<'a> {
+    /// Those that have an outcome have been handed to a lane.
     payloads: &'a [Short],
-    outcomes: &'a mut Vec<Outcome>,
+    outcomes: Vec<Outcome>,
+    /// A bit for each lane that has a payload. The others read on, and their symbols are ignored.
+    busy: u8,
+    bits: [usize; MAX_LANES],
+    latest: [Action; MAX_LANES],
+    positions: [usize; MAX_LANES],
+    end_bits: [usize; MAX_LANES],
+    max_positions: [usize; MAX_LANES],
+    starts: [usize; MAX_LANES],
+    distances: [usize; MAX_LANES],
+    numbers: [usize; MAX_LANES],
 }
 
-impl Queue<'_> {
-    /// A lane for the next payload, if there is one and the region has room for it from `start` on.
+impl Lanes<'_> {
     #[inline(always)]
-    fn next(&mut self, start: usize, region_end: usize) -> Option<Lane> {
-        if start + MAX_SHORT + WINDOW > region_end {
-            return None;
+    fn run(&mut self, Section { reader, expander }: Section, text: &mut Buffer) {
+        let reader = reader.checked();
+        (0..MAX_LANES).for_each(|lane| self.start(lane, lane * REGION));
+        while self.busy != 0 {
+            reader.one_each(&mut self.bits, &mut self.latest);
+            for lane in 0..MAX_LANES {
+                let room = &mut text[self.positions[lane] % BUFFER..].as_chunks_mut().0[0];
+                match expander.usual_token(self.latest[lane], room) {
+                    Some(length) => self.positions[lane] += length,
+                    None => self.expand_unusual(lane, &expander, text),
+                }
+                if self.bits[lane] >= self.end_bits[lane]
+                    || self.positions[lane] >= self.max_positions[lane]
+                {
+                    std::hint::cold_path();
+                    self.finish(lane);
+                }
+            }
         }
-        loop {
-            let payload = self.outcomes.len();
-            let &Short { ref bits, max_length } = self.payloads.get(payload)?;
+    }
+
+    /// Gives `lane` the next payload, if there is one and its region has room for it from `start` on.
+    #[inline(always)]
+    fn start(&mut self, lane: usize, start: usize) {
+        (self.starts[lane], self.positions[lane]) = (start, start);
+        (self.latest[lane], self.distances[lane]) = (Action::default(), FIRST_DISTANCE);
+        while start + MAX_SHORT + 2 * WINDOW <= (lane + 1) * REGION
+            && let Some(Short { bits, max_length }) = self.payloads.get(self.outcomes.len())
+        {
+            self.numbers[lane] = self.outcomes.len();
             self.outcomes.push(None);
             if !bits.is_empty() {
-                let (cursor, previous) = (Cursor::new(bits.start), Action::default());
-                let end_bit = bits.end;
-                return Some(Lane {
-                    cursor,
-                    previous,
-                    payload,
-                    end_bit,
-                    max_length,
-                    start,
-                    region_end,
-                });
+                (self.bits[lane], self.end_bits[lane]) = (bits.start, bits.end);
+                self.max_positions[lane] = start + max_length;
+                self.busy |= 1 << lane;
+                return;
             }
         }
+        (self.bits[lane], self.end_bits[lane]) = (0, 0);
+        self.busy &= !(1 << lane);
     }
-}
 
-#[inline(always)]
-fn take_turns(Section { reader, expander }: Section, queue: &mut Queue, text: &mut [u8]) {
-    let reader = reader.checked();
-    let Some(first) = queue.next(0, REGION) else { return };
-    let (mut lanes, mut busy) = ([first; MAX_LANES], 1);
-    while busy < MAX_LANES
-        && let Some(lane) = queue.next(busy * REGION, (busy + 1) * REGION)
-    {
-        lanes[busy] = lane;
-        busy += 1;
+    /// Notes the outcome of a lane that has stopped, and starts it again.
+    #[inline(never)]
+    fn finish(&mut self, lane: usize) {
+        let (lane, mut end) = (lane % MAX_LANES, self.starts[lane]);
+        if self.busy >> lane & 1 == 1 && self.positions[lane] <= self.max_positions[lane] {
+            end = self.positions[lane];
+            self.outcomes[self.numbers[lane]] = Some((self.starts[lane]..end, self.bits[lane]));
+        }
+        self.start(lane, end);
     }
-    while busy > 0 {
-        let mut actions = [Action::default(); MAX_LANES];
-        for (lane, action) in lanes[..busy].iter_mut().zip(&mut actions) {
-            *action = reader.one(&mut lane.cursor.bit, lane.previous);
-            lane.previous = *action;
+
+    /// A symbol that breaks a rule takes its lane past the end.
+    #[inline(never)]
+    fn expand_unusual(&mut self, lane: usize, expander: &Expander, text: &mut Buffer) {
+        if self.busy >> lane & 1 == 0 {
+            return;
         }
-        for turn in (0..busy).rev() {
-            let lane = &mut lanes[turn];
-            let room = &mut text[lane.start..][..MAX_SHORT + WINDOW];
-            let is_valid = expander.one(actions[turn], room, &mut lane.cursor).is_ok();
-            let Cursor { position, bit, .. } = lane.cursor;
-            if is_valid && (bit < lane.end_bit) & (position < lane.max_length) {
-                continue;
-            }
-            let mut end = lane.start;
-            if is_valid && position <= lane.max_length {
-                end += position;
-                queue.outcomes[lane.payload] = Some((lane.start..end, bit));
-            }
-            lanes[turn] = queue.next(end, lane.region_end).unwrap_or_else(|| {
-                busy -= 1;
-                lanes[busy]
-            });
-        }
+        let text = &mut text[self.starts[lane]..][..MAX_SHORT + WINDOW];
+        let position = self.positions[lane] - self.starts[lane];
+        let mut cursor = Cursor { bit: self.bits[lane], distance: self.distances[lane] };
+        let length = expander.any_symbol(self.latest[lane], text, position, &mut cursor);
+        (self.bits[lane], self.distances[lane]) = (cursor.bit, cursor.distance);
+        self.positions[lane] += length.unwrap_or(MAX_SHORT + 1);
     }
 }

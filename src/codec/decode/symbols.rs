@@ -4,8 +4,9 @@ use crate::codebook::{Action, Decoding, Model};
 use crate::codec::layout::MAX_RUN;
 use crate::huffman::{BorrowedTables, Entry, Masked, VALUE_BITS, peek_bits};
 
-/// A cache line longer than it must be, or all lanes would compete for the same few cache sets.
-pub(super) type Run = [Action; MAX_RUN + 64 / size_of::<Action>()];
+/// With room for the symbols that are left over, and for padding. An odd number of cache lines also
+/// keeps the lanes from competing for the same few cache sets.
+pub(super) type Run = [Action; MAX_RUN + 192 / size_of::<Action>()];
 
 // What `peek_bits` gives holds two symbols.
 const _: () = assert!(2 * VALUE_BITS <= u64::BITS - 7);
@@ -38,6 +39,24 @@ impl<'a> SymbolReader<'a> {
         entry.pick(word, self.actions)
     }
 
+    /// Does what [`one`](Self::one) does in each lane, in stages as [`round`](Self::round) does.
+    #[inline(always)]
+    pub(super) fn one_each<const LANES: usize>(
+        self,
+        bits: &mut [usize; LANES],
+        latest: &mut [Action; LANES],
+    ) {
+        let (mut words, mut entries) = ([0; LANES], [Entry::default(); LANES]);
+        for lane in 0..LANES {
+            words[lane] = peek_bits(self.padded, bits[lane]);
+            entries[lane] = self.tables.entry(latest[lane].next_table(), words[lane]);
+        }
+        for lane in 0..LANES {
+            latest[lane] = entries[lane].pick(words[lane], self.actions);
+            bits[lane] += entries[lane].bit_count();
+        }
+    }
+
     /// Reads a run of `share` symbols, an even number, in each lane.
     ///
     /// Each stage runs over all lanes before the next begins. Lane by lane, the instructions that
@@ -52,13 +71,18 @@ impl<'a> SymbolReader<'a> {
         let Self { padded, tables, actions } = self.checked();
         // The first symbol finds its predecessor here, as the index wraps around.
         runs.iter_mut().for_each(|run| run[MAX_RUN - 1] = Action::default());
-        let mut positions = *bits;
+        let (mut positions, mut latest) = (*bits, [Action::default(); LANES]);
         for pair in 0..share.min(MAX_RUN) / 2 {
             let index = 2 * pair;
             let (mut words, mut firsts) = ([0; LANES], [Entry::default(); LANES]);
             for lane in 0..LANES {
                 words[lane] = peek_bits(padded, positions[lane]);
-                let previous = runs[lane][index.wrapping_sub(1) % MAX_RUN];
+                // Many lanes have no registers to spare.
+                let previous = if LANES <= 4 {
+                    latest[lane]
+                } else {
+                    runs[lane][index.wrapping_sub(1) % MAX_RUN]
+                };
                 firsts[lane] = tables.entry(previous.next_table(), words[lane]);
             }
             for lane in 0..LANES {
@@ -70,7 +94,8 @@ impl<'a> SymbolReader<'a> {
                 seconds[lane] = tables.entry(runs[lane][index].next_table(), words[lane]);
             }
             for lane in 0..LANES {
-                runs[lane][index + 1] = seconds[lane].pick(words[lane], actions);
+                latest[lane] = seconds[lane].pick(words[lane], actions);
+                runs[lane][index + 1] = latest[lane];
                 positions[lane] += firsts[lane].bit_count_with(seconds[lane]);
             }
         }

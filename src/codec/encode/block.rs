@@ -5,6 +5,7 @@ use std::ops::AddAssign;
 use super::emit::Emitter;
 use super::randomness::looks_random;
 use super::sections::SectionWriter;
+use crate::codebook::Model;
 use crate::codec::layout::Layout;
 use crate::codec::parse::{Parse, Parser};
 use crate::codec::scratch::scratch;
@@ -60,8 +61,8 @@ impl BlockEncoder {
     ) -> Option<&[u8]> {
         let lanes_for = match effort {
             Effort::Fast => Layout::lanes_for,
-            // Size counts for more here, so a lane must cost an eighth of the usual share.
-            Effort::Best => |symbol_count| Layout::lanes_for(symbol_count / 8),
+            // Size counts for more here, so a lane must cost a small part of the usual share.
+            Effort::Best => |symbol_count| Layout::lanes_for(symbol_count / 24),
         };
         self.encode_with(book, effort, block, lanes_for).map(|(payload, _)| payload)
     }
@@ -114,7 +115,7 @@ impl BlockEncoder {
             let parse = parser.phrases(book, effort, block).0;
             let is_coded = try_codebook(parse, shortest);
             let may_do_better = block.len() >= MIN_FOR_OWN_TABLES
-                && (!is_coded || fits_badly(parse, block.len(), shortest.bits));
+                && (!is_coded || fits_badly(book.model(), parse, block.len(), shortest.bits));
             if may_do_better && try_own_tables(parser.bytes(effort, block), shortest) {
                 fit.fell_back += block.len() as u64;
             } else if is_coded {
@@ -127,7 +128,7 @@ impl BlockEncoder {
 
 /// Whether the tokens of `parse`, which takes `bits` in all, cost more than LZ77 usually does for
 /// the text that it cannot copy at length. Tokens that fit take 1 to 2.5 bits a byte.
-fn fits_badly(parse: &Parse, block_length: usize, bits: usize) -> bool {
+fn fits_badly(model: &Model, parse: &Parse, block_length: usize, bits: usize) -> bool {
     // A length and a distance; and code lengths for some 140 groups.
     const USUAL_COPY_BITS: usize = 20;
     const USUAL_TABLE_BITS: usize = 400;
@@ -135,7 +136,10 @@ fn fits_badly(parse: &Parse, block_length: usize, bits: usize) -> bool {
     // once it has half of deflate's window, and 4 before.
     let bits_per_byte = if block_length < 16 << 10 { 4 } else { 3 };
     let spelled = block_length - parse.copied_bytes;
-    bits > bits_per_byte * spelled + USUAL_COPY_BITS * parse.distances.len() + USUAL_TABLE_BITS
+    let usual =
+        bits_per_byte * spelled + USUAL_COPY_BITS * parse.distances.len() + USUAL_TABLE_BITS;
+    // Own tables have no passages, and little text takes less than a bit for each byte.
+    bits > usual && bits > usual + parse.bytes_from_passages(model)
 }
 
 /// The shortest payload for a block so far.

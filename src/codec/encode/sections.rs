@@ -82,8 +82,8 @@ impl SectionWriter {
                 symbols: &parse.symbols[symbols.clone()],
                 distances: &parse.distances[distances.clone()],
             };
-            // These symbols take a half to a third of a codebook's bits, so a lane's header weighs more.
-            emitter.write(Layout::lanes_for(symbols.len() / 3), spare, writer);
+            // These symbols take a third of a codebook's bits, and their rival is gzip, which has no lanes.
+            emitter.write(Layout::lanes_for(symbols.len() / 6), spare, writer);
         }
     }
 

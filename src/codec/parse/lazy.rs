@@ -22,6 +22,9 @@ const NEW_COPY_COST: i32 = 9 * BIT;
 /// to reach the long matches.
 const SHORT_KEY: u32 = 4;
 const LONG_KEY: u32 = 12;
+/// In text with few repeats, such as base64, a chain holds only other keys with the same hash, and
+/// each is a cache miss. A search gives up once they have taken this part of its depth.
+const DEPTH_PER_COLLISION: usize = 4;
 /// A copy of three bytes pays only from nearby, so a small table serves.
 const NEAR_TABLE_BITS: u32 = 13;
 /// A copy this long ends the search.
@@ -184,6 +187,7 @@ impl Search<'_> {
         if text.key::<2>(position - latest) == text.key::<2>(position) {
             try_from(position - latest, &mut best);
         }
+        let mut collisions = 0;
         // Few positions get as far as the second chain, so it can go deeper.
         for (chain, depth) in self.chains.iter().zip([depth, 3 * depth]) {
             let mut earlier = position;
@@ -191,6 +195,11 @@ impl Search<'_> {
                 earlier = chain.before(earlier);
                 // A chain that ends has shown all that the one with the longer key could.
                 if earlier == 0 || best.length >= LONG_ENOUGH {
+                    return best;
+                }
+                collisions +=
+                    usize::from(text.key::<SHORT_KEY>(earlier) != text.key::<SHORT_KEY>(position));
+                if collisions > depth / DEPTH_PER_COLLISION {
                     return best;
                 }
                 // Only a copy that is longer than the best so far can save more from further away.

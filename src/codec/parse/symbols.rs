@@ -31,6 +31,23 @@ impl Parse {
         self.copied_bytes = 0;
     }
 
+    /// How much of the text is copied from a codebook's passages.
+    pub(crate) fn bytes_from_passages(&self, model: &Model) -> usize {
+        let mut distances = self.distances.iter();
+        let (mut position, mut back, mut bytes) = (0, FIRST_DISTANCE, 0);
+        for &symbol in &self.symbols {
+            if symbol >= model.first_new_copy()
+                && let Some(distance) = distances.next()
+            {
+                back = distance.back as usize;
+            }
+            let length = model.length(symbol);
+            bytes += if symbol >= model.first_repeat() && back > position { length } else { 0 };
+            position += length;
+        }
+        bytes
+    }
+
     /// What a repeat would use.
     #[inline(always)]
     pub(super) fn latest_distance(&self) -> usize {
