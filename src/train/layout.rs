@@ -42,7 +42,7 @@ pub(super) fn one_table<'a>(
     last_round: Option<&CopyCounts>,
     passages: &'a [u8],
 ) -> Draft<'a> {
-    entries.sort_unstable_by_key(|entry| (Reverse(entry.uses), entry.phrase));
+    entries.sort_unstable_by_key(|entry| (Reverse(entry.uses), entry.phrase.sort_key()));
     let groups = groups_by_rank(entries);
     let weight = |group: &&[Entry]| group.iter().map(|entry| entry.uses as f32 + 0.5).sum();
     let mut weights: Vec<f32> = groups.iter().map(weight).collect();

@@ -4,6 +4,7 @@
 //! passages in place from the start, a text would match its own passage and teach no tokens.
 
 use super::recipe::Recipe;
+use super::shards::in_shards;
 use super::tally::TrainingSet;
 use super::vocabulary::{Valuation, first_words};
 use super::{contexts, layout, passages, unseen};
@@ -42,7 +43,7 @@ pub(super) fn train(blocks: &[&[u8]], recipe: Recipe, threads: usize) -> Codeboo
     let blocks = [blocks, &[&unseen]].concat();
     let tally = TrainingSet { blocks: &blocks, ..set }.tally(&book, recipe.effort);
     let draft = contexts::with_contexts(book.model(), tally, &recipe, threads);
-    finish(Draft { passages: passages.chunks(PASSAGE).collect(), ..draft }, &book, recipe)
+    finish(Draft { passages: passages.chunks(PASSAGE).collect(), ..draft }, &book, recipe, threads)
 }
 
 /// The codebook that `build` makes with passages, and their text, if they pay on held-out blocks.
@@ -72,10 +73,10 @@ fn add_passages(
     if text.is_empty() {
         return (without, text);
     }
-    let (with, mut encoder) = (build(&text), BlockEncoder::default());
+    let with = build(&text);
     let [size_with, size_without] = [&with, &without].map(|book| {
-        let size = |block: &&[u8]| encoder.encode(book, Effort::Fast, block).unwrap_or(block).len();
-        held_out.iter().map(size).sum::<usize>()
+        let payloads = encoded(book, &held_out, Effort::Fast, BlockEncoder::default, set.threads);
+        payloads.iter().map(Vec::len).sum::<usize>()
     });
     if size_with + size_without / PASSAGES_MUST_SAVE < size_without {
         (with, text)
@@ -86,13 +87,13 @@ fn add_passages(
 
 /// Codes the passages of `draft`, which are plain text, and adds their index. `parsed_with` has the
 /// same tokens and passages.
-fn finish(draft: Draft, parsed_with: &Codebook, recipe: Recipe) -> Codebook {
+fn finish(draft: Draft, parsed_with: &Codebook, recipe: Recipe, threads: usize) -> Codebook {
     if draft.passages.is_empty() {
         return draft.into_codebook();
     }
-    let (book, mut encoder) = (draft.clone().into_codebook(), BlockEncoder::without_passages());
-    let encode = |text: &&[u8]| encoder.encode(&book, recipe.effort, text).unwrap_or(text).to_vec();
-    let payloads: Vec<Vec<u8>> = draft.passages.iter().map(encode).collect();
+    let book = draft.clone().into_codebook();
+    let payloads =
+        encoded(&book, &draft.passages, recipe.effort, BlockEncoder::without_passages, threads);
     let index = parsed_with.passage_index(|| index_passages(parsed_with));
     Draft {
         passages: payloads.iter().map(Vec::as_slice).collect(),
@@ -100,4 +101,20 @@ fn finish(draft: Draft, parsed_with: &Codebook, recipe: Recipe) -> Codebook {
         ..draft
     }
     .into_codebook()
+}
+
+/// The payload of each of `blocks`.
+fn encoded(
+    book: &Codebook,
+    blocks: &[&[u8]],
+    effort: Effort,
+    new_encoder: fn() -> BlockEncoder,
+    threads: usize,
+) -> Vec<Vec<u8>> {
+    let encode_shard = |shard: std::ops::Range<usize>| {
+        let mut encoder = new_encoder();
+        let encode = |block: &&[u8]| encoder.encode(book, effort, block).unwrap_or(block).to_vec();
+        blocks[shard].iter().map(encode).collect::<Vec<_>>()
+    };
+    in_shards(threads, blocks.len(), |block| blocks[block].len(), encode_shard).concat()
 }

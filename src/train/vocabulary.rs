@@ -27,7 +27,7 @@ const TOKEN_OVERHEAD: usize = 2;
 const TOKEN_WEIGHT: usize = 8;
 
 /// A token's bytes, then zeros, then its length.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Phrase(Window);
 
 impl Phrase {
@@ -41,6 +41,12 @@ impl Phrase {
 
     pub(super) fn new(bytes: &[u8]) -> Self {
         Self::joined(bytes, &[])
+    }
+
+    /// Sorts as the bytes do, but compares without a call.
+    pub(super) fn sort_key(&self) -> (u128, u128) {
+        let half = |half: usize| u128::from_be_bytes(self.0.as_chunks().0[half]);
+        (half(0), half(1))
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
@@ -95,7 +101,10 @@ pub(super) fn first_words(set: &TrainingSet, max_tokens: usize) -> Vec<Entry> {
 fn most_valuable(mut valued: Vec<(f32, Entry)>, count: usize) -> Vec<Entry> {
     if valued.len() > count {
         valued.select_nth_unstable_by(count, |one, other| {
-            other.0.total_cmp(&one.0).then_with(|| one.1.phrase.cmp(&other.1.phrase))
+            other
+                .0
+                .total_cmp(&one.0)
+                .then_with(|| one.1.phrase.sort_key().cmp(&other.1.phrase.sort_key()))
         });
         valued.truncate(count);
     }
