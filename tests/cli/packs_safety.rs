@@ -137,6 +137,19 @@ fn removal_takes_what_the_pack_holds_and_nothing_else() {
 }
 
 #[test]
+fn an_append_finishes_an_interrupted_removal() {
+    let scratch = with_tree();
+    let tree = scratch.files("d");
+    scratch.prepare("--pack d");
+    scratch.remove("d/a.txt");
+    scratch.run("--pack --rm d").exits(1).says("use --append");
+    scratch.run("--pack --append --rm d").quiet();
+    assert!(!scratch.has("d"));
+    scratch.prepare("-d d.hcp");
+    assert_eq!(scratch.files("d"), tree);
+}
+
+#[test]
 fn nothing_is_removed_if_any_part_of_the_pack_is_damaged() {
     let scratch = with_tree();
     scratch.write("old", noise(1, 3000));

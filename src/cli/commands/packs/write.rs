@@ -104,7 +104,9 @@ fn path(plan: &Plan) -> Result<PathBuf> {
 fn reword(error: Error) -> Problem {
     let exists = matches!(error.cause, Cause::Exists);
     let problem = Problem::from(error);
-    if exists { problem.hint("use --append to add to it, or -f to replace it") } else { problem }
+    // After an interrupted --rm, the pack has the only copy of some files.
+    let hint = "use --append to add to it, or -f to replace it and lose its members";
+    if exists { problem.hint(hint) } else { problem }
 }
 
 fn warn_of_gaps(packed: &Packed, plan: &Plan, report: &Reporter) {
