@@ -162,7 +162,6 @@ fn what_this_release_writes_is_as_specified() {
 }
 
 #[test]
-#[ignore = "the golden packs are written when the format is frozen"]
 fn the_golden_packs_are_read_or_refused() {
     VALID.iter().for_each(|kind| check(kind, &golden("valid", kind.0, kind.1)));
     let damaged = hostile::damaged();

@@ -69,7 +69,6 @@ fn what_this_release_writes_is_as_specified() {
 }
 
 #[test]
-#[ignore = "the files are written when the encoder is final"]
 fn the_files_that_hcz_wrote_are_read() {
     if is_blessing() && listed("written.tsv").is_empty() {
         write_list("written.tsv", &cases());
