@@ -7,7 +7,8 @@
 //! # Invariant
 //!
 //! `next` only rises, and never past the pages' end. So each of their bytes is given out at most
-//! once, and is still zero then. `System` is the safe twin, which the test holds this to.
+//! once, and is still zero then. The pages never move: the type is private, and each of its values
+//! is a `static`. `System` is the safe twin, which the test holds this to.
 
 #![allow(unsafe_code)]
 
@@ -15,14 +16,18 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::UnsafeCell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Of a huge page, on x86-64 and on aarch64 with pages of 4 KiB.
+/// The size of a huge page, on x86-64 and on aarch64 with pages of 4 KiB.
 const PAGE: usize = 2 << 20;
 /// Decompression needs one page, and compression part of a second.
 const SIZE: usize = 2 * PAGE;
 /// Larger buffers are for the longest block, and a small file touches little of them.
 const LARGEST: usize = 1 << 20;
+const _: () = assert!(LARGEST <= PAGE);
 
-pub(crate) struct Heap {
+#[global_allocator]
+static HEAP: Heap = Heap::new();
+
+struct Heap {
     /// Holds the aligned pages, wherever it is loaded.
     space: UnsafeCell<[u8; SIZE + PAGE]>,
     /// The bytes of the pages that have been given out.
@@ -33,7 +38,7 @@ pub(crate) struct Heap {
 unsafe impl Sync for Heap {}
 
 impl Heap {
-    pub(crate) const fn new() -> Self {
+    const fn new() -> Self {
         Self { space: UnsafeCell::new([0; SIZE + PAGE]), next: AtomicUsize::new(0) }
     }
 
@@ -51,11 +56,12 @@ impl Heap {
     /// Zeroed memory from the pages, if they have room.
     #[inline]
     fn take(&self, layout: Layout) -> Option<*mut u8> {
-        let aligned = |next: usize| next.next_multiple_of(layout.align());
-        let end = |next| Some(aligned(next) + layout.size()).filter(|&end| end <= SIZE);
+        // Within these bounds no sum overflows, and an aligned offset is an aligned address.
         if layout.size() > LARGEST || layout.align() > LARGEST {
             return None;
         }
+        let aligned = |next: usize| next.next_multiple_of(layout.align());
+        let end = |next| Some(aligned(next) + layout.size()).filter(|&end| end <= SIZE);
         let before = self.next.try_update(Relaxed, Relaxed, end).ok()?;
         if before == 0 {
             // SAFETY: The advice changes no byte. Where it is refused, small pages serve as well.
@@ -147,5 +153,41 @@ mod tests {
             assert!(contents(heap, seed) == contents(&System, seed), "seed {seed}");
             assert!(heap.next.load(Relaxed) > SIZE / 2, "the pages were hardly used");
         }
+    }
+
+    #[test]
+    fn threads_never_share_a_byte() {
+        static SHARED: Heap = Heap::new();
+        let barrier = std::sync::Barrier::new(4);
+        let work = |fill: u8| {
+            let mut random = fastrand::Rng::with_seed(fill.into());
+            barrier.wait();
+            // Together, the threads ask for more than the pages have.
+            let blocks: Vec<_> = (0..SIZE / 64)
+                .map(|_| {
+                    let layout = Layout::array::<u8>(random.usize(1..64)).unwrap();
+                    // SAFETY: The block has the layout's size, which is not 0.
+                    unsafe {
+                        let block = SHARED.alloc(layout);
+                        block.write_bytes(fill, layout.size());
+                        (block, layout)
+                    }
+                })
+                .collect();
+            barrier.wait();
+            for (block, layout) in blocks {
+                // SAFETY: The block has this layout, and has been filled.
+                unsafe {
+                    let bytes = std::slice::from_raw_parts(block, layout.size());
+                    assert!(bytes.iter().all(|&byte| byte == fill));
+                    SHARED.dealloc(block, layout);
+                }
+            }
+        };
+        std::thread::scope(|scope| {
+            for fill in 1..=4 {
+                scope.spawn(move || work(fill));
+            }
+        });
     }
 }
