@@ -8,11 +8,16 @@ use super::moves::Moves;
 use super::output::{Output, wrong_length};
 use super::sources::{Cursor, DistanceCodes, PassageSource};
 use super::symbols::{Run, SymbolReader};
+use crate::codebook::copies::MAX_BLOCK;
 use crate::codebook::window::WINDOW;
 use crate::codebook::{Action, Decoding, Model};
 use crate::codec::cpu::with_best_instructions;
 use crate::codec::layout::{LaneHeader, MAX_LANES};
+use crate::huffman::VALUE_BITS;
 use crate::{Error, Result};
+
+/// No symbols could fill a longer lane. Refusing one keeps every bit's position within 32 bits.
+const MAX_LANE_BITS: usize = MAX_BLOCK * VALUE_BITS as usize;
 
 #[derive(Zeroable)]
 pub(super) struct Workspace {
@@ -102,10 +107,13 @@ impl<'a> Section<'a> {
         if header.symbol_count > output.room() {
             return Err(Error::damaged("a block has more symbols than bytes"));
         }
+        if header.lengths.iter().any(|&length| length > MAX_LANE_BITS) {
+            return Err(misplaced_lane());
+        }
         let (mut bits, mut ends) = ([0; LANES], [0; LANES]);
         for lane in 0..LANES {
             bits[lane] = cursor.bit;
-            cursor.bit = cursor.bit.saturating_add(header.lengths[lane]);
+            cursor.bit += header.lengths[lane];
             ends[lane] = cursor.bit;
         }
         let runs: &mut [_; LANES] = &mut runs.as_chunks_mut().0[0];
@@ -133,7 +141,7 @@ impl<'a> Section<'a> {
         }
     }
 
-    /// Expands the first of each run's symbols, as many as `lengths` says.
+    /// Expands the first `lengths[lane]` symbols in the run of each lane.
     fn expand(
         &self,
         runs: &mut [Run],
