@@ -1,14 +1,14 @@
 //! The fast parser: the longest token at each step, and LZ77 copies with one step of lazy matching.
 //!
 //! Each step finds a token: the longest that ends on a word edge, or else the longest. It also
-//! finds up to three distances from which a copy
-//! might start there: the latest one, the one to the last place with the same token and the same
-//! bytes after it, and one into the passages. A copy is taken if it costs fewer bits than the
-//! symbols that it replaces. It is first held back for one more step, which may find a better one.
+//! finds up to three distances from which a copy might start there: the latest one, the one to the
+//! last place with the same token and the same bytes after it, and one into the passages. A copy is
+//! taken if it costs fewer bits than the symbols that it replaces. It is first held back for one
+//! more step, which may find a better one.
 //!
-//! Each step waits for the one before it, so steps find their tokens with the index's filters alone. The
-//! symbols of those tokens take several slow loads to look up and confirm. That is done for a batch
-//! of steps at once, where the loads overlap.
+//! Each step waits for the one before it, so steps find their tokens with the index's filters alone.
+//! The symbols of those tokens take several slow loads to look up and confirm. That is done for a
+//! batch of steps at once, where the loads overlap.
 
 use std::hint::{cold_path, select_unpredictable};
 use std::ops::Range;
@@ -16,22 +16,14 @@ use std::ops::Range;
 use bytemuck::Zeroable;
 
 use super::history::{History, Source};
+use super::last_seen::LastSeen;
 use super::symbols::Parse;
 use super::text::Text;
 use super::token_costs::TokenCosts;
 use crate::codebook::copies::{FIRST_DISTANCE, MAX_BLOCK, MAX_COPY, MIN_COPY};
-use crate::codebook::window::words;
 use crate::codebook::{Action, Encoding, MAX_PHRASE_LENGTH, Model, PrefixHash, TokenFinder};
 use crate::codec::cpu::with_best_instructions;
 
-/// Each step writes one slot. Half as many slots lose 0.2%.
-const MAX_TABLE_BITS: u32 = 15;
-/// A key is a token and this many bytes after it, or more if the two come to under `MIN_KEY`. A
-/// copy of less than that seldom beats tokens.
-const KEY_BYTES_AFTER: usize = 2;
-const MIN_KEY: usize = 5;
-// The bytes after a token go in the low half of a 64-bit key.
-const _: () = assert!(MIN_KEY - 1 <= size_of::<u32>() && KEY_BYTES_AFTER <= size_of::<u32>());
 /// What a repeat usually costs, and a new copy without its distance. Both include the 2 or 3 bits
 /// that the next symbol loses, since a copy is a poor context.
 const REPEAT_BITS: u32 = 9;
@@ -51,9 +43,7 @@ const MIN_BYTE_COST: u8 = 8;
 
 #[derive(Zeroable)]
 pub(super) struct Greedy {
-    /// By the hash of a key: its last position, and above that more bits of the hash, which turn
-    /// other keys away without a look at the text.
-    last_seen: [u32; 1 << MAX_TABLE_BITS],
+    last_seen: LastSeen,
     token_costs: TokenCosts,
     steps: [Step; CAPACITY],
 }
@@ -94,13 +84,11 @@ struct Token {
 
 impl Greedy {
     pub(super) fn parse(&mut self, history: History, parse: &mut Parse) {
-        // A short block keeps to a corner of the table, which is quickly cleared.
-        let table_bits = (history.text.len() | 64).ilog2().min(MAX_TABLE_BITS);
-        self.last_seen[..1 << table_bits].fill(0);
+        let slot_bits = self.last_seen.clear(history.text.len());
         let (model, finder) = (history.book.model(), history.book.token_finder());
         let mut pass = Pass {
             state: self,
-            table_bits,
+            slot_bits,
             history,
             model,
             encoding: history.book.encoding(),
@@ -126,7 +114,8 @@ impl Greedy {
 /// The parsing of one block.
 struct Pass<'a> {
     state: &'a mut Greedy,
-    table_bits: u32,
+    /// How much of `last_seen` this block uses.
+    slot_bits: u32,
     history: History<'a>,
     model: &'a Model,
     encoding: &'a Encoding,
@@ -139,8 +128,8 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    /// Makes a batch of steps from `position` on. `cost_sum` is the bits of the tokens before it, modulo 256. Gives
-    /// both for the end of the batch.
+    /// Makes a batch of steps from `position` on. `cost_sum` is the bits of the tokens before it,
+    /// modulo 256. Gives both for the end of the batch.
     #[inline(always)]
     fn choose(&mut self, mut position: usize, mut cost_sum: u8) -> (usize, u8) {
         let (history, text, finder) = (self.history, self.history.text, self.finder);
@@ -157,7 +146,7 @@ impl Pass<'_> {
             let token = Token { start: position, end, bits: finder.usual_bits(hash).into() };
             self.state.token_costs.note_token(position, cost_sum);
 
-            let earlier = self.replace_last_seen(hash, token);
+            let earlier = self.state.last_seen.replace(self.slot_bits, text, position..end, hash);
             let may_repeat = repeat.match_in_window(position, window) > length;
             let in_passages = history.find_in_passages(position, window);
             if may_repeat | (earlier < position) | in_passages.is_some() | (held.saved_bits > 0) {
@@ -216,20 +205,6 @@ impl Pass<'_> {
                 spell_exactly(finder, text, start..start + length, &mut self.parse.symbols);
             }
         }
-    }
-
-    /// Notes the key of `token`. Gives the last position with that key, or `MAX_BLOCK` or more.
-    #[inline(always)]
-    fn replace_last_seen(&mut self, token_hash: PrefixHash, token: Token) -> usize {
-        let count = MIN_KEY.saturating_sub(token.end - token.start).max(KEY_BYTES_AFTER);
-        let after = words(self.history.text.window(token.end))[0] % (1 << (8 * count));
-        let hash =
-            (u64::from(token_hash.top_bits()) << 32 | after).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        // The tag is the bits of the hash below the slot's. The XOR clears them only if they match.
-        let tag = (hash >> (32 - MAX_TABLE_BITS)) as u32 & !(MAX_BLOCK as u32 - 1);
-        let slot = (hash >> (64 - self.table_bits)) as usize % (1 << MAX_TABLE_BITS);
-        (std::mem::replace(&mut self.state.last_seen[slot], tag | token.start as u32) ^ tag)
-            as usize
     }
 
     /// The copy that saves most: `held`, or one over `token` from one of `distances`, where 0 is none.
@@ -356,7 +331,7 @@ fn spell_exactly(finder: TokenFinder, text: &Text, mut rest: Range<usize>, symbo
 /// start, if that gives up only a few bytes.
 #[inline(always)]
 fn trimmed(text: &Text, start: usize, length: usize) -> usize {
-    // Most words are under 5 bytes from an edge. Inside a number or a run of another script, edges
+    // Most words are under 5 bytes from an edge. Inside a number or another script, edges
     // matter less, and 2 bytes reach the start of a character.
     let next = text.window(start + length)[0];
     let most_given_up = select_unpredictable(next.is_ascii_digit() | !next.is_ascii(), 2, 4);

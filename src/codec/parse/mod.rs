@@ -7,6 +7,7 @@ mod chains;
 mod cheapest;
 mod greedy;
 mod history;
+mod last_seen;
 mod lazy;
 mod parser;
 mod recent;
