@@ -1,7 +1,8 @@
 //! The tables that a section of a block brings, like deflate's dynamic Huffman tables.
 //!
-//! Their code lengths are written as runs of unused and used groups. A run's length is an Elias
-//! gamma code, and a used group's code length is a Rice code of its change from the one before.
+//! Their code lengths are run-length coded: a count of unused groups, then a count of used ones, and
+//! so on. A count is an Elias gamma code, and a used group's code length is a Rice code of its change
+//! from the one before.
 
 use crate::codebook::built_in::OWN_GROUPS;
 use crate::codebook::copies::{MAX_BLOCK, distance_group_count};

@@ -8,13 +8,13 @@ use super::group::Group;
 const DIRECT_BITS: u8 = 9;
 pub(crate) const MAX_DIRECT_TABLES: usize = 16;
 
-type Short = [[Entry; 1 << DIRECT_BITS]; MAX_DIRECT_TABLES];
+type ShortCodes = [[Entry; 1 << DIRECT_BITS]; MAX_DIRECT_TABLES];
 
 /// Several complete codes over the same groups. A short code takes one look-up, and a long one a
 /// binary search.
 pub(crate) struct DirectTables {
     /// The default stands for a long code.
-    short: Box<Short>,
+    short: Box<ShortCodes>,
     /// Sorted by key: the table, and below that the code at the top of 16 bits.
     long: Vec<(u32, Entry)>,
 }
@@ -61,7 +61,7 @@ impl DirectTables {
 
 #[derive(Clone, Copy)]
 pub(crate) struct BorrowedDirectTables<'a> {
-    short: &'a Short,
+    short: &'a ShortCodes,
     all: &'a DirectTables,
 }
 

@@ -8,7 +8,7 @@ pub(crate) type Key = u128;
 /// Fills the slots that hold no key, so that every parent has four children to compare.
 const VACANT: Key = Key::MAX;
 
-/// The root takes the last slot of the first line, which aligns every family with a line.
+/// The root takes the last slot of the first line, which aligns each parent's children with a line.
 const ROOT: usize = 3;
 
 /// The four children of one parent, in one cache line.
@@ -119,7 +119,7 @@ mod tests {
     }
 
     #[test]
-    fn a_family_fills_one_cache_line() {
+    fn siblings_fill_one_cache_line() {
         assert_eq!(size_of::<super::Line>(), 64);
         assert_eq!(align_of::<super::Line>(), 64);
     }

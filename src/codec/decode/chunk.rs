@@ -32,7 +32,7 @@ fn add_earlier<const REACH: usize>(sums: Chunk<u32>) -> Chunk<u32> {
     (u32x8::from_array(sums) + u32x8::from_array(earlier)).to_array()
 }
 
-/// Starts with the sum of `first` and the number of each set bit, in order. No sum may pass 255.
+/// Lists `first + n` for each set bit `n`, in order, and then padding. No sum may pass 255.
 #[inline(always)]
 pub(super) fn set_bits(bits: u8, first: u8) -> Chunk<u8> {
     static LISTS: [u64; 256] = {

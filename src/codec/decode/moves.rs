@@ -13,7 +13,9 @@
 //! 3. Unless it is marked `EXACT`, all windows that start in its source can be read, and a source
 //!    in the text lies at least its length or a window back.
 //!
-//! All three are checked in this file, whatever the symbols and the sources are.
+//! All three are checked in this file, whatever the symbols and the sources are. The checks rely on
+//! the arithmetic in `chunk`, and on two facts of any `Action`: a token's length is its form, and a
+//! copy's has at most 19 bits.
 
 #![allow(unsafe_code)]
 
@@ -34,7 +36,8 @@ use crate::codec::cpu::with_best_instructions;
 /// The symbols in a batch. Its lists take an eighth of a usual level 1 cache, and a `u8` indexes them.
 const BATCH: usize = 256;
 const CHUNKS: usize = BATCH / CHUNK;
-/// Marks a length. No batch adds up to this much, so in a sum the marks keep to this bit.
+/// Marks the length of a move that must not be made in windows. No batch adds up to this much, so
+/// in a sum the marks keep to this bit.
 const EXACT: u32 = 1 << 31;
 
 #[derive(Zeroable)]
@@ -42,9 +45,9 @@ pub(super) struct Moves {
     /// Addresses, less that of the arena. A copy has its operand here until its source is known.
     sources: [Chunk<usize>; CHUNKS],
     lengths: [Chunk<u32>; CHUNKS],
-    /// In the block. The top bit means nothing.
+    /// Where each move ends in the block, once the `EXACT` bit is cleared.
     ends: [Chunk<u32>; CHUNKS],
-    /// Which of the moves are copies.
+    /// The numbers of the moves that are copies, and room to write a chunk at the last.
     copies: [u8; BATCH + CHUNK],
 }
 
@@ -55,7 +58,7 @@ pub(super) struct Batch<'a, 'o> {
     output: &'a mut Output<'o>,
     chunk_count: usize,
     copy_count: usize,
-    /// Of the last move.
+    /// The last entry in `ends`, or where the batch starts.
     end: u32,
 }
 
@@ -69,7 +72,8 @@ impl Batch<'_, '_> {
     #[inline(always)]
     pub(super) fn list<'c>(&mut self, chunks: &'c [Chunk<Action>]) -> &'c [Chunk<Action>] {
         let (chunks, rest) = chunks.split_at(chunks.len().min(CHUNKS - self.chunk_count));
-        let last_start = self.model.arena().len().checked_sub(WINDOW).expect("no head is so short");
+        let last_start =
+            self.model.arena().len().checked_sub(WINDOW).expect("a head has 34 bytes or more");
         let Moves { sources, lengths, ends, copies } = &mut *self.moves;
         for (&chunk, number) in chunks.iter().zip(self.chunk_count..CHUNKS) {
             let (sources, lengths) = (&mut sources[number], &mut lengths[number]);
@@ -77,7 +81,8 @@ impl Batch<'_, '_> {
                 (each(|at| chunk[at].form() as i32), each(|at| chunk[at].operand() as i32));
             *sources = each(|at| operands[at] as usize);
             *lengths = each(|at| chunk[at].length() as u32);
-            // A copy has form 0 and a length. A token must be no longer than a window, and have one.
+            // A copy has form 0 and a length. A token is out of bounds if it is longer than a window,
+            // or if the arena has no whole window at its start.
             let is_copy = sign_bits(each(|at| (forms[at] - 1) & -(lengths[at] as i32)));
             let is_out_of_bounds = sign_bits(each(|at| {
                 (WINDOW as i32 - forms[at]) | (last_start as i32 - operands[at])
@@ -215,7 +220,7 @@ impl Moves {
     }
 }
 
-/// Lists the tokens of `chunk` that have their bit set in `which`.
+/// Lists as `EXACT` moves the tokens of `chunk` that have their bit set in `which`.
 #[inline(never)]
 fn list_exactly(
     which: u8,

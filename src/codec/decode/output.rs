@@ -16,7 +16,7 @@ impl<'a> Output<'a> {
         Self { start: text.len(), end: length, text }
     }
 
-    /// In the block.
+    /// How much of the block has been decoded.
     #[inline(always)]
     pub(super) fn position(&self) -> usize {
         self.text.len() - self.start

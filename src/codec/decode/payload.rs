@@ -12,7 +12,7 @@ use crate::codec::scratch::scratch;
 use crate::huffman::{BitReader, PEEK_PADDING};
 use crate::{Codebook, Error, Result};
 
-/// Of the `.hcz` format.
+/// The version of the `.hcz` format.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Version {
     One = 1,
@@ -52,7 +52,7 @@ impl BlockDecoder {
         result.map(|()| self.decoded())
     }
 
-    /// What was kept last, unless bits have been decoded since.
+    /// The text from the latest `decode` or `keep`. `decode_bits` overwrites it.
     pub(crate) fn decoded(&self) -> &[u8] {
         &self.text
     }
@@ -128,7 +128,8 @@ impl BlockDecoder {
     }
 }
 
-/// Lanes start all over a payload, so copying it in order also gets it cached far sooner.
+/// A copy of `payload` with the zeros that `peek_bits` needs. Copying also brings it into the cache,
+/// far sooner than the lanes would, which start all over it.
 #[inline]
 fn pad<'a>(payload: &[u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
     buffer.clear();

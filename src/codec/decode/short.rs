@@ -60,7 +60,7 @@ impl ShortDecoder {
         let mut lanes = Lanes { payloads, outcomes, ..Lanes::default() };
         with_best_instructions(
             #[inline(always)]
-            || lanes.run(section, text),
+            || lanes.decode(section, text),
         );
         self.outcomes = lanes.outcomes;
         let text = &*text;
@@ -88,7 +88,7 @@ struct Lanes<'a> {
 
 impl Lanes<'_> {
     #[inline(always)]
-    fn run(&mut self, Section { reader, expander }: Section, text: &mut Buffer) {
+    fn decode(&mut self, Section { reader, expander }: Section, text: &mut Buffer) {
         let reader = reader.checked();
         (0..MAX_LANES).for_each(|lane| self.start(lane, lane * REGION));
         while self.busy != 0 {

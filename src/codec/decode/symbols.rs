@@ -4,8 +4,8 @@ use crate::codebook::{Action, Decoding, Model};
 use crate::codec::layout::MAX_RUN;
 use crate::huffman::{BorrowedTables, Entry, Masked, VALUE_BITS, peek_bits};
 
-/// With room for the symbols that are left over, and for padding. An odd number of cache lines also
-/// keeps the lanes from competing for the same few cache sets.
+/// A lane's symbols in one round, with room for those that are left over and for padding. An odd
+/// number of cache lines also keeps the lanes from competing for the same few cache sets.
 pub(super) type Run = [Action; MAX_RUN + 192 / size_of::<Action>()];
 
 // What `peek_bits` gives holds two symbols.
@@ -69,7 +69,7 @@ impl<'a> SymbolReader<'a> {
         share: usize,
     ) {
         let Self { padded, tables, actions } = self.checked();
-        // The first symbol finds its predecessor here, as the index wraps around.
+        // With many lanes, the first symbol finds its predecessor here, as the index wraps around.
         runs.iter_mut().for_each(|run| run[MAX_RUN - 1] = Action::default());
         let (mut positions, mut latest) = (*bits, [Action::default(); LANES]);
         for pair in 0..share.min(MAX_RUN) / 2 {

@@ -16,7 +16,7 @@ use crate::{Codebook, Effort, Tokens};
 const MIN_FOR_OWN_TABLES: usize = 96;
 /// On a longer block, own tables always beat those of the built-in codebook.
 const MAX_FOR_BUILT_IN_TABLES: usize = 4096;
-/// A shorter block is parsed about as soon as it is sampled.
+/// Parsing a shorter block takes about as long as testing whether it looks random.
 const MIN_TO_SAMPLE: usize = 1024;
 
 /// How well a codebook has served the blocks that were coded against it.
@@ -138,7 +138,7 @@ fn fits_badly(model: &Model, parse: &Parse, block_length: usize, bits: usize) ->
     let spelled = block_length - parse.copied_bytes;
     let usual =
         bits_per_byte * spelled + USUAL_COPY_BITS * parse.distances.len() + USUAL_TABLE_BITS;
-    // Own tables have no passages, and little text takes less than a bit for each byte.
+    // Own tables cannot copy from the passages, and would spend a bit or more on each such byte.
     bits > usual && bits > usual + parse.bytes_from_passages(model)
 }
 

@@ -1,6 +1,6 @@
 //! Hash chains, as in zlib: for each position, the one before it whose key has the same hash.
 
-use super::recent::{BlockTable, Recent};
+use super::recent::{BlockSlots, Recent};
 use crate::codec::scratch::scratch;
 
 /// A head for every eighth byte of a full block.
@@ -25,7 +25,7 @@ impl Chains {
 }
 
 pub(super) struct BlockChains<'a> {
-    heads: BlockTable<'a>,
+    heads: BlockSlots<'a>,
     links: &'a mut [u32],
 }
 

@@ -115,17 +115,17 @@ pub(crate) fn index_passages(book: &Codebook) -> PassageIndex {
     for number in 0..count {
         let Ok(bytes) = passage(book, number) else { continue };
         text.load(&bytes[..PASSAGE]);
-        let (mut start, mut count) = (0, 0);
+        let (mut start, mut tokens) = (0, 0);
         while start + KEY_BYTES <= PASSAGE {
             let window = text.window(start);
-            if count % step == 0 {
+            if tokens % step == 0 {
                 index.insert(window, number * PASSAGE + start);
             }
             start += book
                 .token_finder()
                 .longest(window, text.edges(start), text.lengths_that_fit(start))
                 .1;
-            count += 1;
+            tokens += 1;
         }
     }
     index

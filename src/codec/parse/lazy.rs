@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::chains::{BlockChains, Chains};
-use super::recent::{BlockTable, Recent};
+use super::recent::{BlockSlots, Recent};
 use super::symbols::Parse;
 use super::text::Text;
 use crate::codebook::copies::MIN_COPY;
@@ -25,8 +25,8 @@ const LONG_KEY: u32 = 12;
 /// In text with few repeats, such as base64, a chain holds only other keys with the same hash, and
 /// each is a cache miss. A search gives up once they have taken this part of its depth.
 const DEPTH_PER_COLLISION: usize = 4;
-/// A copy of three bytes pays only from nearby, so a small table serves.
-const NEAR_TABLE_BITS: u32 = 13;
+/// A copy of three bytes pays only from nearby, so a few slots serve.
+const NEAR_SLOT_BITS: u32 = 13;
 /// A copy this long ends the search.
 const LONG_ENOUGH: usize = 192;
 /// After this many bytes without a copy, and with each as many more, steps may be a byte longer.
@@ -66,7 +66,7 @@ impl LazyMatcher {
     pub(super) fn parse(&mut self, effort: Effort, text: &Text, parse: &mut Parse) {
         let mut search = Search {
             text,
-            by_three_bytes: self.by_three_bytes.for_block(text.len(), NEAR_TABLE_BITS),
+            by_three_bytes: self.by_three_bytes.for_block(text.len(), NEAR_SLOT_BITS),
             chains: self.chains.each_mut().map(|chains| chains.for_block(text.len())),
             // A depth of 7 meets the size of gzip's default level, in less time.
             depth: match effort {
@@ -81,7 +81,7 @@ impl LazyMatcher {
         };
         with_best_instructions(
             #[inline(always)]
-            || search.run(&self.literals, parse),
+            || search.parse(&self.literals, parse),
         );
     }
 }
@@ -100,7 +100,7 @@ fn literal_cost(bytes: &[u8]) -> i32 {
 
 struct Search<'a> {
     text: &'a Text,
-    by_three_bytes: BlockTable<'a>,
+    by_three_bytes: BlockSlots<'a>,
     chains: [BlockChains<'a>; 2],
     /// How many places of the first chain are tried.
     depth: usize,
@@ -112,7 +112,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     #[inline(always)]
-    fn run(&mut self, literals: &[u8; 256], parse: &mut Parse) {
+    fn parse(&mut self, literals: &[u8; 256], parse: &mut Parse) {
         let (bytes, model) = (self.text.bytes(), Codebook::built_in().model());
         let push_literals = |span: Range<usize>, parse: &mut Parse| {
             parse

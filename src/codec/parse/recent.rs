@@ -17,29 +17,29 @@ impl Default for Recent {
 }
 
 impl Recent {
-    /// An empty table for a block of `length` bytes, with at most `2^max_bits` slots.
+    /// An empty hash table for a block of `length` bytes, with at most `2^max_bits` slots.
     #[inline(always)]
-    pub(super) fn for_block(&mut self, length: usize, max_bits: u32) -> BlockTable<'_> {
+    pub(super) fn for_block(&mut self, length: usize, max_bits: u32) -> BlockSlots<'_> {
         if self.next_base.checked_add(length as u32).is_none() {
             self.slots.fill(0);
             self.next_base = 0;
         }
         let base = self.next_base;
         self.next_base += length as u32;
-        // A short block keeps to a corner of the table, which then stays in the cache.
+        // A short block keeps to a few slots, which then stay in the cache.
         let bits = ((length | 1).ilog2() + 1).clamp(8, max_bits.min(MAX_BITS));
-        BlockTable { slots: &mut self.slots, base, shift: u64::BITS - bits }
+        BlockSlots { slots: &mut self.slots, base, shift: u64::BITS - bits }
     }
 }
 
-pub(super) struct BlockTable<'a> {
+pub(super) struct BlockSlots<'a> {
     slots: &'a mut [u32; 1 << MAX_BITS],
     base: u32,
     /// Takes a hash down to its top bits, which all of the key affects.
     shift: u32,
 }
 
-impl BlockTable<'_> {
+impl BlockSlots<'_> {
     /// Notes that `key` is at `position`, and gives the last position of a key with the same hash.
     #[inline(always)]
     pub(super) fn replace(&mut self, key: u64, position: usize) -> usize {
