@@ -28,7 +28,7 @@ pub(super) fn run<C: Send>(
     workers: &mut Vec<Worker<C>>,
     threads: usize,
     new_coder: impl Fn() -> C,
-    mut records: impl Iterator<Item: AsRef<[u8]>> + Send,
+    records: impl Iterator<Item: AsRef<[u8]>> + Send,
     out: &mut Records,
     convert: impl Fn(&mut C, &mut Records, &mut Records) -> Result<()> + Sync,
 ) -> Result<()> {
@@ -37,6 +37,8 @@ pub(super) fn run<C: Send>(
         chunk: Records::new(),
         results: Records::new(),
     });
+    // The end can cut a chunk short, and the next fetch then asks again.
+    let mut records = records.fuse();
     let mut fetch = |chunk: &mut Records| {
         chunk.clear();
         while chunk.len() < CHUNK_RECORDS

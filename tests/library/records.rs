@@ -133,6 +133,25 @@ fn batches_equal_single_calls_at_any_thread_count() {
 }
 
 #[test]
+fn a_batch_ends_at_the_first_none_of_an_iterator_that_is_not_fused() {
+    let texts = || ["one", "two", "", "three"].into_iter();
+    for threads in [1, 2] {
+        let (mut packed, mut back) = (Records::new(), Records::new());
+        let mut compressor = Compressor::new(book()).with_threads(threads);
+        compressor
+            .compress_many(texts().map_while(|it| (!it.is_empty()).then_some(it)), &mut packed);
+        assert_eq!(packed.len(), 2);
+
+        packed.clear();
+        compressor.compress_many_bare(texts(), &mut packed);
+        let records = packed.iter().map_while(|it| (!it.is_empty()).then_some(it));
+        let mut decompressor = Decompressor::new(book()).with_threads(threads);
+        decompressor.decompress_many_bare(records, &mut back).unwrap();
+        assert_eq!(back.as_bytes(), b"onetwo");
+    }
+}
+
+#[test]
 fn later_settings_reach_the_batches() {
     let (texts, mut packed) = ([prose(1, 3000)], Records::new());
     let mut compressor = Compressor::new(book());
