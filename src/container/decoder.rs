@@ -43,6 +43,8 @@ pub struct Decoder<R> {
     walk: Walk,
     /// The block whose text is at hand: an empty one at first and after a failure.
     block: BlockHeader,
+    /// Where in the input the header is whose codebook is at hand, if one is known to be.
+    entered_header: Option<u64>,
     /// Where the caller stands in the text. A seek can put it past the end.
     position: u64,
     failure: Option<Error>,
@@ -62,6 +64,7 @@ impl<R> Decoder<R> {
             decompressor,
             walk: Walk::default(),
             block: BlockHeader::default(),
+            entered_header: None,
             position: 0,
             failure: None,
             has_gap: false,
@@ -155,8 +158,11 @@ impl<R: Read> Decoder<R> {
     fn load_next_block(&mut self) -> Result<bool> {
         let Decompressor { blocks, input, .. } = &mut self.decompressor;
         let mut input = StreamInput::resume(&mut self.reader, input);
-        self.block = BlockHeader::default();
-        let Some(header) = blocks.next(&mut self.walk, &mut input)? else {
+        // A failure can come between letting go of one codebook and loading the next.
+        (self.block, self.entered_header) = (BlockHeader::default(), None);
+        let header = blocks.next(&mut self.walk, &mut input)?;
+        self.entered_header = Some(self.walk.book_position);
+        let Some(header) = header else {
             return Ok(false);
         };
         blocks.open(header, &mut input)?;
@@ -205,27 +211,24 @@ impl<R: Read + Seek> Decoder<R> {
         if !self.has_gap && (self.block_start()..self.walk.text_position).contains(&target) {
             return Ok(());
         }
-        let mut entered_header = (self.walk.text_position > 0).then_some(self.walk.book_position);
         let mut start = self.index.nearest(target);
         self.has_gap = false;
         loop {
             (self.walk, self.block) = Default::default();
             let mut input = SeekingInput::new(&mut self.reader, &mut self.decompressor.input);
             match self.index.search(&mut input, start, target)? {
-                Stop::Target(mark) => return self.load_block_after(mark, entered_header),
-                Stop::FrameEnd(mark) => self.load_block_after(mark, entered_header)?,
+                Stop::Target(mark) => return self.load_block_after(mark),
+                Stop::FrameEnd(mark) => self.load_block_after(mark)?,
             }
             start = Mark { position: self.decompressor.input.position(), walk: self.walk };
             self.index.trust_frame_before(start.position);
-            entered_header = None;
         }
     }
 
-    /// `entered_header` is the position of the header whose codebook is at hand.
-    fn load_block_after(&mut self, mark: Mark, entered_header: Option<u64>) -> Result<()> {
+    fn load_block_after(&mut self, mark: Mark) -> Result<()> {
         let Decompressor { blocks, input, .. } = &mut self.decompressor;
         let mut input = SeekingInput::new(&mut self.reader, input);
-        if !mark.walk.is_between_frames() && entered_header != Some(mark.walk.book_position) {
+        if !mark.walk.is_between_frames() && self.entered_header != Some(mark.walk.book_position) {
             input.move_to(mark.walk.book_position)?;
             blocks.enter_header(&mut input)?;
         }

@@ -1,5 +1,6 @@
 //! A decoder seeks as a file of the original would, and reads little to do so.
 
+use std::cell::Cell;
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom};
 use std::sync::{LazyLock, mpsc};
 
@@ -67,7 +68,7 @@ proptest! {
 
 struct Metered<'a> {
     source: Cursor<&'a [u8]>,
-    reads: &'a std::cell::Cell<(usize, usize)>,
+    reads: &'a Cell<(usize, usize)>,
 }
 
 impl Read for Metered<'_> {
@@ -88,7 +89,7 @@ impl Seek for Metered<'_> {
 fn a_seek_reads_headers_once_and_one_payload() {
     let text = noise(33, 40 * 200_000);
     let packed = pack_in_blocks(text.chunks(200_000));
-    let reads = std::cell::Cell::default();
+    let reads = Cell::default();
     let mut decoder = decoder(Metered { source: Cursor::new(&packed), reads: &reads });
 
     decoder.seek(SeekFrom::Start(text.len() as u64 - 1000)).unwrap();
@@ -178,4 +179,61 @@ fn a_seek_notices_every_cut() {
             assert!(matches!(error.into(), Error::CutShort), "{length}");
         }
     }
+}
+
+/// Times out once, on reaching the position in `stall`.
+struct TimingOut<'a> {
+    source: Cursor<&'a [u8]>,
+    stall: &'a Cell<Option<u64>>,
+}
+
+impl Read for TimingOut<'_> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        match self.stall.get().map(|stall| stall - self.source.position()) {
+            None => self.source.read(out),
+            Some(0) => {
+                self.stall.set(None);
+                Err(ErrorKind::TimedOut.into())
+            }
+            Some(left) => self.source.by_ref().take(left).read(out),
+        }
+    }
+}
+
+impl Seek for TimingOut<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.source.seek(to)
+    }
+}
+
+#[test]
+fn a_seek_works_after_a_timeout_within_an_embedded_codebook() {
+    let (text, packed) = &*JOINED;
+    let header = packed.windows(3).position(|it| it == [0xC8, 0x5A, 0x22]).unwrap();
+    let stall = Cell::new(None);
+    let mut decoder = decoder(TimingOut { source: Cursor::new(packed), stall: &stall });
+    // With all frames checked, the last seek goes straight to its block.
+    decoder.seek(SeekFrom::End(0)).unwrap();
+    stall.set(Some(header as u64 + 20));
+    decoder.rewind().unwrap();
+    assert_eq!(decoder.read_to_end(&mut Vec::new()).unwrap_err().kind(), ErrorKind::TimedOut);
+
+    decoder.seek(SeekFrom::Start(60_000)).unwrap();
+    assert_eq!(read_up_to(&mut decoder, 100), text[60_000..60_100]);
+}
+
+#[test]
+fn a_seek_works_after_a_lookup_that_timed_out() {
+    let text = prose(38, 600);
+    let mut lookups = 0;
+    let decompressor = Decompressor::with_lookup(move |_| {
+        lookups += 1;
+        if lookups == 2 { Err(Error::Io(ErrorKind::TimedOut.into())) } else { Ok(book().clone()) }
+    });
+    let packed = pack_in_blocks(text.chunks(200)).repeat(2);
+    let mut decoder = Decoder::new(Cursor::new(packed), decompressor);
+    assert_eq!(decoder.read_to_end(&mut Vec::new()).unwrap_err().kind(), ErrorKind::TimedOut);
+
+    decoder.seek(SeekFrom::Start(300)).unwrap();
+    assert_eq!(read_up_to(&mut decoder, 100), text[300..400]);
 }
