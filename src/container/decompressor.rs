@@ -105,8 +105,9 @@ impl Decompressor {
     /// Appends the original of `data` to `out`.
     ///
     /// With a codebook and one thread, this allocates only until its buffers and `out` have grown
-    /// to suit the texts. Little data can hold much text, so [set a limit](Self::with_limit) if it
-    /// comes from strangers.
+    /// to suit the texts. To keep `out` from growing, reserve 32 bytes more than the text.
+    ///
+    /// Little data can hold much text, so [set a limit](Self::with_limit) if it comes from strangers.
     ///
     /// # Errors
     ///

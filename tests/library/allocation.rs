@@ -38,6 +38,16 @@ fn warm_calls_do_not_allocate() {
 }
 
 #[test]
+fn an_output_with_32_bytes_to_spare_does_not_grow() {
+    for text in [prose(51, 100), prose(52, BLOCK + 9000)] {
+        let mut out = Vec::with_capacity(text.len() + 32);
+        let (packed, capacity) = (pack(Compressor::new(book()), &text), out.capacity());
+        Decompressor::new(book()).decompress(&packed, &mut out).unwrap();
+        assert!(out == text && out.capacity() == capacity);
+    }
+}
+
+#[test]
 fn a_claimed_size_takes_no_memory_until_its_bytes_arrive() {
     let stored_mebibyte = b"\xC8\x5A\x11\x80\x80\x40\x81\x80\x80\x01\0\0\0\0 and little else";
     let usage = measure(|| {

@@ -239,6 +239,7 @@ fn a_shared_decompressor_and_codebook_serve_other_threads() {
         value
     }
     let packed = pack(guarded(Compressor::new(guarded(book()))), b"text");
+    shared(&Compressor::new(book()));
     let decompressor = Decompressor::with_lookup(|_| Ok(book().clone()));
     let shown =
         std::thread::scope(|scope| scope.spawn(|| format!("{:?}", shared(&decompressor))).join());

@@ -208,7 +208,7 @@ fn the_limit_bounds_embedded_codebooks_too() {
 }
 
 #[test]
-fn all_before_the_first_bad_block_is_written_at_any_thread_count() {
+fn a_stream_gets_all_before_the_first_bad_block_and_a_vector_nothing() {
     let (text, packed) = &*LONG;
     for threads in [1, 2, 4] {
         let mut decompressor = Decompressor::new(book()).with_threads(threads);
@@ -220,6 +220,10 @@ fn all_before_the_first_bad_block_is_written_at_any_thread_count() {
                 let mut out = Vec::new();
                 assert!(decompressor.decompress_stream(bad, &mut out).is_err());
                 assert!(out == text[..span.text.start], "{threads} threads, {:?}", span.text);
+
+                let mut out = b"kept".to_vec();
+                assert!(decompressor.decompress(bad, &mut out).is_err());
+                assert!(out == b"kept", "{threads} threads, {:?}", span.text);
             }
         }
     }
