@@ -177,8 +177,8 @@ impl Codebook {
 
     /// The start of the file, which vouches for the rest.
     pub(crate) fn head(&self) -> &[u8] {
-        let first = self.parts().next().map_or(0, |part| part.extent.start);
-        &self.model().file[..first as usize]
+        let Passages { payloads, index, .. } = self.passages();
+        &self.model().file[..payloads.first().unwrap_or(index).extent.start as usize]
     }
 
     /// About how much memory it takes once it has decoded much.

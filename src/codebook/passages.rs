@@ -61,7 +61,8 @@ pub(crate) struct Passages {
     pub(super) payloads: Vec<Part>,
     /// A hint for compressors, which may be empty.
     pub(super) index: Part,
-    /// These cells never block, so a process may fork while another thread fills one.
+    /// These cells never block, so a process may fork while another thread fills one. A passage
+    /// that fails to load leaves its cell empty, since the next read may succeed.
     texts: Vec<OnceBox<Passage>>,
 }
 

@@ -226,7 +226,7 @@ impl<'a> TokenFinder<'a> {
         })
     }
 
-    /// Like `longest`, but by the filters alone, so about one answer in 300 is no token, since most tokens take few tries.
+    /// Like `longest`, but by the filters alone, so about one answer in 300 is no token.
     #[inline(always)]
     pub(crate) fn likely_longest(self, window: &Window, edges: u32) -> (PrefixHash, usize) {
         by_preference(self.likely_lengths(window), edges, |length| self.screen(window, length))

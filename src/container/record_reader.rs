@@ -24,7 +24,7 @@ pub(super) fn read_one(
     let length_before = out.len();
     let result = match form {
         Form::Framed => {
-            // Most records are like this, and on a short one a walk through its frame takes a tenth of the time.
+            // Most records are one block. On a short one, walking its frame would add a tenth.
             if let Supply::One(book) = &blocks.books.supply
                 && let Some((header, payload)) = lone_block(record, book)
                 && header.length as u64 <= blocks.limit
@@ -119,6 +119,7 @@ impl ChunkReader {
                 Form::Framed => {
                     let found = lone_block(record, book).and_then(|(header, payload)| {
                         let has_one_lane = !header.is_stored() && *payload.first()? < 0x80;
+                        // `book` is the built-in one if none was supplied, and its id must not pass then.
                         (has_one_lane && header.length <= max_length && !book.is_built_in())
                             .then_some(header)
                     });

@@ -2,9 +2,8 @@
 //!
 //! The tables are an order-1 context model, made small as class-based bigram language models are.
 //! Units (tokens, and groups of copies) are co-clustered: into tables by what follows them, and into
-//! families by the tables that they are coded in.
-//! Families are then cut into the groups that share a code, so that
-//! a table needs one length for each group and not one for each token.
+//! families by the tables that they are coded in. Families are then cut into the groups that share
+//! a code, so that a table needs one length for each group and not one for each token.
 
 use std::cmp::Reverse;
 
@@ -124,8 +123,8 @@ fn units_apart(model: &Model, uses: &[u32], table_count: usize) -> Vec<Vec<u32>>
     tokens.into_iter().map(|unit| vec![unit]).collect()
 }
 
-/// The bytes beyond ASCII that the sample hardly has, if those are over three in four. They come in runs,
-/// so with a table of their own, only the first of a run costs what a rare token does.
+/// The bytes beyond ASCII that the sample hardly has, if that holds for over three quarters of them.
+/// They come in runs, so with a table of their own, only the first of a run costs what a rare token does.
 fn foreign_bytes(model: &Model, uses: &[u32], table_count: usize) -> Option<Vec<u32>> {
     let most_uses = RARE_USES + uses.iter().sum::<u32>() / SYMBOLS_PER_RARE_USE;
     let is_foreign = |&token: &u32| {

@@ -74,7 +74,7 @@ pub(super) struct Tally {
 #[derive(Clone, Copy)]
 pub(super) struct TrainingSet<'a> {
     pub(super) blocks: &'a [&'a [u8]],
-    /// Bounds memory: each block gives only its share of these.
+    /// Bounds memory: each block is parsed whole, but only its share of these symbols is counted.
     pub(super) max_symbols: usize,
     pub(super) threads: usize,
 }
@@ -136,7 +136,7 @@ impl<'a> Shard<'a> {
         let first_copy_group = tables.group_of(model.first_repeat());
         self.uses.push(Use::new(block_start(model), false, block));
         let (mut position, mut previous_length) = (0, 0);
-        // Each block leaves out another stretch, so that no field of a record goes uncounted.
+        // The stretch that is left out varies by block, so that no field of a record goes uncounted.
         let count = parse.symbols.len();
         let left_out = count.saturating_sub(max_symbols);
         let first_left_out = varied_start(block, count - left_out);

@@ -65,7 +65,7 @@ impl Trainer {
         Self { effort, ..self }
     }
 
-    /// Lets [`finish`](Self::finish) use up to this many threads on phrases. It needs at most 8.
+    /// Lets [`finish`](Self::finish) use up to this many threads on phrases, and never more than 8.
     #[must_use]
     pub fn with_threads(self, threads: usize) -> Self {
         Self { threads, ..self }
@@ -105,8 +105,8 @@ impl Trainer {
     }
 
     /// Whether the texts so far hold more distinct words or lines than a codebook has room for, or
-    /// longer ones. It keeps the most frequent, as nearly as bounded memory can tell;
-    /// the others are spelt out byte by byte.
+    /// longer ones. It keeps the most frequent, as nearly as bounded memory can tell; the others
+    /// are spelt out byte by byte.
     pub fn left_out_tokens(&self) -> bool {
         matches!(&self.seen, Seen::Counts(counts) if counts.leaves_out_tokens())
     }
