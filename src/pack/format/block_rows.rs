@@ -17,6 +17,15 @@ pub(crate) struct Place {
     pub(crate) line_feeds: u64,
 }
 
+impl Place {
+    /// Whether none of its counts passes that of `other`.
+    pub(crate) fn is_at_most(self, other: Self) -> bool {
+        self.block <= other.block
+            && self.offset <= other.offset
+            && self.line_feeds <= other.line_feeds
+    }
+}
+
 /// One block of the text.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Block {
@@ -51,6 +60,10 @@ pub(crate) fn count_line_feeds(text: &[u8]) -> u64 {
 impl Row for Block {
     fn order(&self, other: &Self) -> Ordering {
         self.start.block.cmp(&other.start.block)
+    }
+
+    fn precedes(&self, later: &Self) -> bool {
+        self.end().is_at_most(later.start)
     }
 
     fn write_columns(rows: &[Self], out: &mut Vec<u8>) {

@@ -16,6 +16,11 @@ pub(in crate::pack) trait Row: Clone + PartialEq + Send + Sync + 'static {
     /// The order of a table, in which no two rows are equal.
     fn order(&self, other: &Self) -> Ordering;
 
+    /// Whether `later` may come after it in a table.
+    fn precedes(&self, later: &Self) -> bool {
+        self.order(later).is_lt()
+    }
+
     /// The length of its name and its target, which it holds outside its own struct.
     fn name_bytes(&self) -> usize {
         0

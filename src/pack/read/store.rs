@@ -37,9 +37,8 @@ impl Store {
                     "over {MAX_LEVELS} segments have tables in use"
                 )));
             }
-            let (older, newer) = (Footer::read(&source, levels[0].base)?, levels[0].total);
-            let Place { block, offset, line_feeds } = older.total;
-            if block > newer.block || offset > newer.offset || line_feeds > newer.line_feeds {
+            let older = Footer::read(&source, levels[0].base)?;
+            if !older.total.is_at_most(levels[0].total) {
                 return Err(Error::damaged("an append claims to have shortened the text"));
             }
             levels.insert(0, older);
@@ -95,14 +94,17 @@ impl Store {
     }
 
     /// The block that holds the `target`-th (from 0) of what `measure` counts: blocks, bytes or
-    /// line feeds.
+    /// line feeds. No two blocks that this gives overlap, so a reader can go on using one.
     pub(crate) fn block_with(&self, measure: fn(Place) -> u64, target: u64) -> Result<Block> {
-        let level = self.levels.iter().find(|level| target < measure(level.total));
-        let root = level.map(|level| level.blocks).unwrap_or_default();
-        let found = self.pages.find(root, |block: &Block| measure(block.start) <= target)?;
-        found
+        let gap = || Error::damaged("the table of blocks has a gap or an overlap");
+        let passed = self.levels.partition_point(|level| measure(level.total) <= target);
+        let start = self.levels[..passed].last().map_or(Place::default(), |base| base.total);
+        let level = self.levels.get(passed).ok_or_else(gap)?;
+        self.pages
+            .find(level.blocks, |block: &Block| measure(block.start) <= target)?
             .filter(|block| target < measure(block.end()))
-            .ok_or_else(|| Error::damaged("the table of blocks has a gap"))
+            .filter(|block| start.is_at_most(block.start) && block.end().is_at_most(level.total))
+            .ok_or_else(gap)
     }
 
     /// The block that holds the byte at `offset` in the text.

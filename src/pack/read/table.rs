@@ -51,13 +51,18 @@ impl Pages {
             return Ok(None);
         }
         let (mut height, mut page) = (root.height, self.cached::<R>(root.page, root.height)?);
+        // The first row after those below `page`.
+        let mut next = None;
         while let Some(at) = page.rows.partition_point(&is_early).checked_sub(1) {
             if height == 0 {
                 return Ok(Some(page.rows[at].clone()));
             }
             height -= 1;
             let child = self.cached::<R>(page.children[at], height)?;
-            if child.rows[0] != page.rows[at] {
+            next = page.rows.get(at + 1).cloned().or(next);
+            let last = &child.rows[child.rows.len() - 1];
+            if child.rows[0] != page.rows[at] || next.as_ref().is_some_and(|it| !last.precedes(it))
+            {
                 return Err(out_of_order());
             }
             page = child;

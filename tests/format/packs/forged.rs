@@ -26,6 +26,34 @@ pub fn with_block_twice() -> Vec<u8> {
     forge.bytes
 }
 
+/// Two levels with a block each, which overlap at text offset 8. The first level claims `length` bytes.
+pub fn with_overlapping_levels(length: u64) -> Vec<u8> {
+    let mut forge = Forge::new();
+    let one = forge.block(b"one\ntwo\nth");
+    let blocks = forge.block(&numbers(&[1, 10, 4, 0, 0, 0, one[1], one[0], 0, 0]));
+    let end = forge.footer(&[0, 0, 0, 1, length, 2, 0, 1, 0, blocks[0], blocks[1], 0]);
+    let two = forge.block(b"re\n");
+    let blocks = forge.block(&numbers(&[1, 3, 3, 1, 8, 2, two[1], two[0], 0, 0]));
+    let members = forge.block(&files(&[("a", 0, 11)]));
+    let tables = [1, 0, members[0], members[1], 1, 0, blocks[0], blocks[1], 0];
+    forge.footer(&[&[end, end, 0, 2, 11, 3][..], &tables].concat());
+    forge.bytes
+}
+
+/// The second leaf of blocks starts at text offset 11, within the last block of the first.
+pub fn with_overlapping_leaves() -> Vec<u8> {
+    let mut forge = Forge::new();
+    let [one, two, three] = [&b"one\ntwo\nth"[..], b"re\n", b"ee\n"].map(|text| forge.block(text));
+    let first = [2, 10, 3, 4, 3, 0, 0, 0, 0, 0, 0, one[1], two[1], one[0], 0, 0, 0, 0, 0];
+    let second = [1, 3, 3, 2, 11, 3, three[1], three[0], 0, 0];
+    let [first, second] = [&first[..], &second].map(|leaf| forge.block(&numbers(leaf)));
+    let rows = [2, 10, 3, 4, 3, 0, 1, 0, 1, 0, 1, one[1], three[1], one[0], two[1], 0, 0, 0, 0];
+    let top = forge.block(&numbers(&[&rows[..], &[first[1], second[1], first[0], 0]].concat()));
+    let members = forge.block(&files(&[("a", 0, 14)]));
+    forge.footer(&[0, 0, 0, 3, 14, 4, 1, 0, members[0], members[1], 3, 1, top[0], top[1], 0]);
+    forge.bytes
+}
+
 /// Each level has the same members, and too many for a small append to take it in by choice.
 pub fn with_levels(count: usize) -> Vec<u8> {
     let (mut forge, mut end) = (Forge::new(), 0);

@@ -4,7 +4,10 @@ use hcz::Pack;
 
 use super::agreement::{mend_checks, read_alike};
 use super::forge::{Parts, files, numbers};
-use super::forged::{appended, with_block_twice, with_levels, with_long_names, with_passages};
+use super::forged::{
+    appended, with_block_twice, with_levels, with_long_names, with_overlapping_leaves,
+    with_overlapping_levels, with_passages,
+};
 use crate::for_seeds;
 
 /// Each with a name for its file, and the fault that the plain decoder finds in it.
@@ -73,6 +76,9 @@ pub fn damaged() -> Vec<(&'static str, &'static str, Vec<u8>)> {
         ("many-line-feeds", "impossible line feeds", blocks(|it| it[4] = 9)),
         ("block-twice", "order of extents", with_block_twice()),
         ("gap-in-text", "gap between blocks", blocks(|it| it[8] = 1)),
+        ("block-before-its-level", "gap between blocks", with_overlapping_levels(10)),
+        ("block-past-its-level", "blocks unlike the footer's counts", with_overlapping_levels(8)),
+        ("block-past-its-page", "gap between blocks", with_overlapping_leaves()),
         ("wrong-line-end", "block unlike its row", blocks(|it| it[3] = 5)),
         ("missing-codebook", "extent outside the pack", blocks(|it| it[17] = 1 << 40)),
         ("codebook-check", "stored codebook's check", with_passages(0, |it| it[4] ^= 1)),
@@ -121,6 +127,18 @@ fn a_huge_claim_in_the_footer_is_refused_on_opening() {
     for (name, _, bytes) in damaged().into_iter().filter(|case| claims.contains(&case.0)) {
         assert!(matches!(Pack::from_source(bytes), Err(hcz::Error::Damaged(_))), "{name}");
     }
+}
+
+/// Otherwise a file's text would depend on which block an earlier read had left at hand.
+#[test]
+fn a_file_in_blocks_that_overlap_is_not_read() {
+    let overlapping =
+        [with_overlapping_levels(10), with_overlapping_levels(8), with_overlapping_leaves()];
+    let texts = overlapping.map(|bytes| {
+        let pack = Pack::from_source(bytes).unwrap();
+        pack.read(&pack.member("a").unwrap().unwrap())
+    });
+    assert!(texts.iter().all(|it| matches!(it, Err(hcz::Error::Damaged(_)))), "{texts:?}");
 }
 
 #[test]
