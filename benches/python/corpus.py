@@ -1,5 +1,6 @@
 """What the parts share: a corpus as lines, zstd's dictionary for them, and timing a call."""
 
+import random
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -23,6 +24,8 @@ def total(texts: list[bytes]) -> int:
 
 def dictionary(lines: list[bytes]) -> zstandard.ZstdCompressionDict:
     sample = lines[:: -(-total(lines) // SAMPLE_BYTES)]
+    # zstd learns from the first three quarters, so they are shuffled, as its command does.
+    random.Random(0).shuffle(sample)
     return zstandard.train_dictionary(DICTIONARY_BYTES, list(sample), level=3, threads=-1)
 
 

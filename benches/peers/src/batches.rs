@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use hcz::{Codebook, Records};
 use onpair::{Dictionary, MaxDictBits, Parser, Threshold, WideDictionary};
 
-use crate::codecs::{SMALL_DICTIONARY, Zstd};
+use crate::codecs::{SMALL_DICTIONARY, Zstd, train_dictionary};
 use crate::corpus::total_bytes;
 
 /// Keeps the results of its last calls, end to end in buffers that it reuses.
@@ -118,8 +118,8 @@ impl ZstdBatch {
     pub fn train(train: &[&[u8]], fresh: &[&[u8]]) -> Result<Self> {
         // zstd's manual recommends a sample of a hundred times the dictionary.
         let step = total_bytes(train).div_ceil(100 * SMALL_DICTIONARY);
-        let sample: Vec<_> = train.iter().step_by(step).collect();
-        let dictionary = zstd::dict::from_samples(&sample, SMALL_DICTIONARY)
+        let sample = train.iter().step_by(step);
+        let dictionary = train_dictionary(sample, SMALL_DICTIONARY)
             .context("zstd cannot train on these lines")?;
         let bound = fresh.iter().map(|line| zstd::zstd_safe::compress_bound(line.len())).sum();
         let room = |bytes| Rows { items: vec![0; bytes], offsets: Vec::new() };

@@ -130,11 +130,21 @@ impl Dictionaries {
         let dictionary = self.0[slot].get_or_init(|| {
             // As `zstd --train -B131072` does, so that a few large files give enough samples.
             let pieces = corpus.train.iter().flat_map(|file| file.chunks(128 << 10));
-            zstd::dict::from_samples(&pieces.collect::<Vec<_>>(), size)
+            train_dictionary(pieces, size)
         });
         let failed = |error| anyhow!("zstd cannot train on {}: {error}", corpus.name);
         dictionary.as_deref().map_err(failed)
     }
+}
+
+/// zstd learns from the first three quarters of its samples, so they are shuffled, as its command does.
+pub fn train_dictionary(
+    samples: impl Iterator<Item = impl AsRef<[u8]>>,
+    size: usize,
+) -> std::io::Result<Vec<u8>> {
+    let mut samples: Vec<_> = samples.collect();
+    fastrand::Rng::with_seed(0).shuffle(&mut samples);
+    zstd::dict::from_samples(&samples, size)
 }
 
 /// Prepared dictionaries, reused contexts and checksums, to match what hcz does.
